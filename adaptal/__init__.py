@@ -1,0 +1,56 @@
+"""Augmented Lagrangian solvers for smooth constrained optimization."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `adaptal --help` does not wait for numba and SciPy.
+_HOMES = {
+    "Problem": "._core.problem",
+    "Result": "._core.result",
+    "Status": "._core.result",
+    "Study": "._studies.study",
+    "compare": "._studies.compare",
+    "judge": "._core.judge",
+    "load": "._catalog.specs",
+    "methods": "._methods.registry",
+    "problem_set": "._catalog.specs",
+    "problem_sets": "._catalog.specs",
+    "solve": "._methods.solve",
+}
+
+__all__ = [
+    "Problem",
+    "Result",
+    "Status",
+    "Study",
+    "compare",
+    "judge",
+    "load",
+    "methods",
+    "problem_set",
+    "problem_sets",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from ._catalog.specs import load, problem_set, problem_sets
+    from ._core.judge import judge
+    from ._core.problem import Problem
+    from ._core.result import Result, Status
+    from ._methods.registry import methods
+    from ._methods.solve import solve
+    from ._studies.compare import compare
+    from ._studies.study import Study
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'adaptal' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_HOMES[name], __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""From a spec or a set name to problems, through the registered collections."""

@@ -1,0 +1,40 @@
+"""Collections of problems, found through the `adaptal.collections` entry points."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Protocol
+
+from .._core.names import unknown_name
+from .._core.problem import Problem
+
+
+class Collection(Protocol):
+    """What an entry point names, usually a module. The entry's name is the prefix of its specs.
+
+    Importing it must be quick and must not need optional packages.
+    """
+
+    SETS: Mapping[str, Callable[[], list[str]]]
+    """Named sets: each function returns specs, and its docstring's first line describes them."""
+
+    def load(self, name: str, /, **parameters: str) -> Problem:
+        """The problem `prefix:name?key=value`; a `ValueError` names what is wrong with it."""
+
+    def names(self) -> list[str]:
+        """Every name that `load` knows."""
+
+
+@cache
+def _entries() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group="adaptal.collections")}
+
+
+def prefixes() -> list[str]:
+    return sorted(_entries())
+
+
+def collection(prefix: str) -> Collection:
+    if prefix.lower() not in _entries():
+        raise unknown_name("collection", prefix, prefixes())
+    return _entries()[prefix.lower()].load()

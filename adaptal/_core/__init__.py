@@ -1,0 +1,1 @@
+"""Problems, their reformulations, the judge and the result."""

@@ -1,0 +1,184 @@
+"""Derivative matrices as the methods see them, and their products.
+
+The sparse types are bare tuples of arrays: kernels take them as they are, and making one costs a
+hundredth of making a SciPy matrix. Two matrices with the same pattern share the same `indices`
+object, which is how later stages know that their symbolic work still holds.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, NamedTuple, TypeAlias, cast
+
+import numpy as np
+import scipy.sparse
+from numba.extending import overload
+from numpy.typing import NDArray
+from scipy.sparse.linalg import LinearOperator
+
+from .jit import Function, kernel
+
+Vector: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.int32]
+
+
+class Sparse(NamedTuple):
+    """A matrix in compressed rows, with sorted column indices."""
+
+    indptr: Indices
+    indices: Indices
+    data: Vector
+    columns: int
+
+
+class Symmetric(NamedTuple):
+    """The lower triangle of a symmetric matrix in compressed rows, with sorted column indices."""
+
+    indptr: Indices
+    indices: Indices
+    data: Vector
+
+
+@dataclass(frozen=True, slots=True)
+class Operator:
+    """A matrix known only through its products, each of which returns a new array."""
+
+    shape: tuple[int, int]
+    times: Callable[[Vector], Vector]
+    transpose_times: Callable[[Vector], Vector]
+
+
+Jacobian: TypeAlias = Sparse | Operator
+Hessian: TypeAlias = Symmetric | Operator
+
+
+def operator_kernel(function: Function) -> Function:
+    """One source, two paths: compiled on sparse arguments, interpreted if one is an operator."""
+    compiled = kernel(function)
+
+    @wraps(function)
+    def dispatch(*arguments: Any) -> Any:
+        return (function if Operator in map(type, arguments) else compiled)(*arguments)
+
+    return cast(Function, dispatch)
+
+
+def times(matrix: Jacobian | Hessian, vector: Vector) -> Vector:
+    """The product Av, in Python and in kernels."""
+    if isinstance(matrix, Operator):
+        return matrix.times(vector)
+    if isinstance(matrix, Sparse):
+        return _sparse_times(matrix, vector)
+    return _symmetric_times(matrix, vector)
+
+
+def transpose_times(matrix: Jacobian, vector: Vector) -> Vector:
+    """The product Aᵀv, in Python and in kernels."""
+    if isinstance(matrix, Operator):
+        return matrix.transpose_times(vector)
+    return _sparse_transpose_times(matrix, vector)
+
+
+@overload(times)
+def _times_in_kernels(matrix: Any, vector: Any) -> Any:
+    def general(matrix: Any, vector: Any) -> Any:
+        return _sparse_times(matrix, vector)
+
+    def symmetric(matrix: Any, vector: Any) -> Any:
+        return _symmetric_times(matrix, vector)
+
+    return general if matrix.instance_class is Sparse else symmetric
+
+
+@overload(transpose_times)
+def _transpose_times_in_kernels(matrix: Any, vector: Any) -> Any:
+    def general(matrix: Any, vector: Any) -> Any:
+        return _sparse_transpose_times(matrix, vector)
+
+    return general
+
+
+# Unsigned indices spare numba its test for negative ones, in the hottest loops we have.
+@kernel
+def _sparse_times(matrix: Sparse, vector: Vector) -> Vector:
+    indptr, indices, data, _ = matrix
+    product = np.empty(indptr.size - 1)
+    for row in range(product.size):
+        total = 0.0
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            total += data[k] * vector[np.uint32(indices[k])]
+        product[row] = total
+    return product
+
+
+@kernel
+def _sparse_transpose_times(matrix: Sparse, vector: Vector) -> Vector:
+    indptr, indices, data, columns = matrix
+    product = np.zeros(columns)
+    for row in range(indptr.size - 1):
+        weight = vector[row]
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            product[np.uint32(indices[k])] += data[k] * weight
+    return product
+
+
+@kernel
+def _symmetric_times(matrix: Symmetric, vector: Vector) -> Vector:
+    indptr, indices, data = matrix
+    product = np.zeros(vector.size)
+    for row in range(vector.size):
+        total, weight = 0.0, vector[row]
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            column = np.uint32(indices[k])
+            total += data[k] * vector[column]
+            if column != row:
+                product[column] += data[k] * weight
+        product[row] += total
+    return product
+
+
+@kernel
+def all_finite(vector: Vector) -> bool:
+    total = 0.0
+    for value in vector:
+        total += value * 0.0
+    return total == 0.0
+
+
+@kernel
+def row_maxima(matrix: Sparse) -> Vector:
+    """The ∞-norm of each row."""
+    maxima = np.zeros(matrix.indptr.size - 1)
+    for row in range(maxima.size):
+        for k in range(matrix.indptr[row], matrix.indptr[row + 1]):
+            maxima[row] = max(maxima[row], abs(matrix.data[k]))
+    return maxima
+
+
+def row_of_entries(matrix: Sparse | Symmetric) -> Indices:
+    """The row of each stored entry."""
+    counts = matrix.indptr[1:] - matrix.indptr[:-1]
+    return np.arange(counts.size, dtype=np.int32).repeat(counts)
+
+
+def row_pointers(rows: NDArray[np.integer], count: int) -> Indices:
+    """`indptr` for entries that lie in the given, sorted, rows."""
+    return np.searchsorted(rows, np.arange(count + 1)).astype(np.int32)
+
+
+def to_scipy(matrix: Jacobian | Hessian) -> Any:
+    """An independent `csr_array` (both triangles of a symmetric one), or a `LinearOperator`."""
+    if isinstance(matrix, Operator):
+        return LinearOperator(
+            matrix.shape,
+            matvec=lambda v: matrix.times(np.ravel(v).astype(float)),
+            rmatvec=lambda v: matrix.transpose_times(np.ravel(v).astype(float)),
+            dtype=float,
+        )
+    rows = matrix.indptr.size - 1
+    shape = (rows, matrix.columns if isinstance(matrix, Sparse) else rows)
+    stored = scipy.sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape, copy=True)
+    if isinstance(matrix, Sparse):
+        return stored
+    return (stored + scipy.sparse.tril(stored, -1).T).tocsr()

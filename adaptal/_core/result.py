@@ -1,0 +1,56 @@
+"""What a solve returns."""
+
+from enum import IntEnum
+
+from scipy.optimize import OptimizeResult
+
+
+class Status(IntEnum):
+    """Why a method stopped."""
+
+    optimal = 0
+    infeasible = 1
+    unbounded = 2
+    iteration_limit = 3
+    time_limit = 4
+    stalled = 5
+    evaluation_error = 6
+    stopped = 7
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __format__(self, specification: str) -> str:
+        return format(self.value if specification.endswith("d") else self.name, specification)
+
+
+class Result(OptimizeResult):
+    """The outcome of a solve: a ``scipy.optimize.OptimizeResult`` with these fields.
+
+    Attributes
+    ----------
+    x : ndarray
+        The last point.
+    fun : float
+        f(x), in the model's own sense.
+    y, z : ndarray
+        Multipliers of the constraints and the bounds: ∇f + Jᵀy + z = 0, with f the function
+        minimized. They are positive at an upper bound and negative at a lower one.
+    success : bool
+        The method stopped as `optimal`, and the judge finds both residuals within `tol`.
+    status : Status
+    message : str
+        What happened, and what to try.
+    violation, stationarity : float
+        The judge's residuals, on the original problem.
+    nit, nfev, njev, nhev : int
+        Iterations; evaluations of (f, c), of (∇f, J) and of the Hessian.
+    penalty : float
+        The last μ, the weight of the Lagrangian against ½‖c‖²: small means a heavy penalty.
+    time : float
+        Seconds of wall-clock time.
+    method : str
+        The method that produced x.
+    history : dict of ndarray
+        With ``history=True``: a column for each quantity of the iteration log.
+    """

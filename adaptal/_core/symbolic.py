@@ -1,0 +1,90 @@
+"""A problem's functions given as CasADi expressions, with exact sparse derivatives."""
+
+from threading import Lock
+from typing import Any, Self
+
+import casadi
+import numpy as np
+
+from .matrices import Indices, Sparse, Symmetric, Vector
+
+
+class _Buffered:
+    """A CasADi function called on preallocated arrays, which skips its costly conversions."""
+
+    def __init__(self, function: casadi.Function) -> None:
+        self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
+        self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        self._buffer, self._run = function.buffer()
+        self._lock = Lock()
+        for i, array in enumerate(self._inputs):
+            self._buffer.set_arg(i, array.data)
+        for i, array in enumerate(self._outputs):
+            self._buffer.set_res(i, array.data)
+
+    def __call__(self, *arguments: Vector | float) -> list[Vector]:
+        with self._lock:
+            for array, argument in zip(self._inputs, arguments, strict=True):
+                array[:] = argument
+            self._run()
+            return [array.copy() for array in self._outputs]
+
+
+def _compressed(sparsity: casadi.Sparsity) -> tuple[Indices, Indices]:
+    return np.array(sparsity.colind(), np.int32), np.array(sparsity.row(), np.int32)
+
+
+class CasadiFunctions:
+    """Three CasADi functions; compressed columns of a transpose are our compressed rows.
+
+    values: x → f, c (dense).  derivatives: x → ∇f (dense), Jᵀ.
+    hessian: x, y, weight → the upper triangle of ∇²(weight·f + yᵀc).
+    """
+
+    def __init__(
+        self, values: casadi.Function, derivatives: casadi.Function, hessian: casadi.Function
+    ) -> None:
+        self.graphs = (values, derivatives, hessian)
+        self.n, self.m = values.nnz_in(0), values.nnz_out(1)
+        self._values, self._derivatives, self._hessian = map(_Buffered, self.graphs)
+        self._jacobian_pattern = _compressed(derivatives.sparsity_out(1))
+        self._hessian_pattern = _compressed(hessian.sparsity_out(0))
+
+    @classmethod
+    def differentiate(cls, x: Any, objective: Any, constraints: Any) -> Self:
+        """Build the three functions from SX or MX expressions in the symbols `x`."""
+        kind = type(x)
+        if kind not in (casadi.SX, casadi.MX) or not (x.is_valid_input() and x.is_column()):
+            raise TypeError("x must be a column of CasADi symbols, such as casadi.SX.sym('x', n)")
+        if isinstance(constraints, list | tuple):
+            constraints = casadi.vertcat(*constraints)
+        f = casadi.densify(kind(objective))
+        c = casadi.densify(casadi.vec(kind(0, 1) if constraints is None else kind(constraints)))
+        if f.shape != (1, 1):
+            raise ValueError(f"objective has shape {f.shape}, expected a scalar")
+        values = casadi.Function("values", [x], [f, c], {"allow_free": True})
+        if values.has_free():
+            free = ", ".join(values.get_free()[:5])
+            raise ValueError(f"the expressions depend on symbols that are not in x: {free}")
+        y, weight = kind.sym("y", c.numel()), kind.sym("weight")
+        first = [casadi.densify(casadi.gradient(f, x)), casadi.jacobian(c, x).T]
+        second = casadi.triu(casadi.hessian(weight * f + casadi.dot(y, c), x)[0])
+        return cls(
+            values,
+            casadi.Function("derivatives", [x], first),
+            casadi.Function("hessian", [x, y, weight], [second]),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.graphs
+
+    def values(self, x: Vector) -> tuple[float, Vector]:
+        f, c = self._values(x)
+        return float(f[0]), c
+
+    def derivatives(self, x: Vector) -> tuple[Vector, Sparse]:
+        gradient, data = self._derivatives(x)
+        return gradient, Sparse(*self._jacobian_pattern, data, self.n)
+
+    def hessian(self, x: Vector, y: Vector, weight: float) -> Symmetric:
+        return Symmetric(*self._hessian_pattern, self._hessian(x, y, weight)[0])

@@ -1,0 +1,1 @@
+"""Factorizations of the saddle-point systems that all methods share."""

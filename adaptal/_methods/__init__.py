@@ -1,0 +1,1 @@
+"""The solvers, their presets and the one entry point that runs them."""

@@ -1,0 +1,1 @@
+"""Problems × methods: running, storing and reporting."""

@@ -1,0 +1,1 @@
+"""Test problem collections, registered with adaptal through entry points."""
