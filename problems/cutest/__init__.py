@@ -1,0 +1,25 @@
+"""The CUTEst problems, from their Python translation S2MPJ, at compiled speed."""
+
+from adaptal._core.names import unknown_name
+from adaptal._core.problem import Problem
+
+from .arguments import parse_arguments
+from .installation import exact_name, names
+from .sets import SETS
+
+__all__ = ["SETS", "load", "names"]
+
+
+def load(name: str, /, **parameters: str) -> Problem:
+    """The problem `name`; the parameter ``args`` holds S2MPJ's arguments, comma-separated."""
+    name = exact_name(name)
+    for key in parameters:
+        if key != "args":
+            raise unknown_name("CUTEst parameter", key, ["args"])
+    arguments = parse_arguments(name, parameters.get("args"))
+
+    from .loading import load_model  # CasADi is not needed for listing problems.
+
+    model = load_model(name, arguments)
+    n, m = model.box.x0.size, model.box.cl.size
+    return Problem._from_functions(model.functions, n, m, *model.box, name=name)

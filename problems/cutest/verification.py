@@ -1,0 +1,139 @@
+"""Checks of a conversion against S2MPJ's own code, at x0 and at seeded points away from it."""
+
+from typing import Any
+
+import casadi
+import numpy as np
+
+from adaptal._core.matrices import Vector, to_scipy
+from adaptal._core.symbolic import CasadiFunctions
+
+from .kernels import Kernel
+from .structure import Box, Structure
+from .tracing import NotConvertible
+
+_DISTANCES = (0.1, 0.5, 2.0)
+_MEMBERS_CHECKED = 4
+_ROWS_CHECKED = 4
+_LARGEST_OBJECTIVE_DIFFERENTIATED = 300
+_ROUNDING = 1e-8
+_DIFFERENCE_STEPS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-3, 1e-9)
+_DIFFERENCE_ERROR = 1e-5
+
+
+def trial_points(box: Box, seed: int = 0) -> Vector:
+    """In rows, x0 and then points ever farther from it, all within the bounds."""
+    random = np.random.default_rng(seed)
+    start = np.clip(box.x0, box.xl, box.xu)
+    points = [start]
+    for distance in _DISTANCES:
+        reach = distance * np.maximum(1, abs(start))
+        low, high = np.maximum(box.xl, start - reach), np.minimum(box.xu, start + reach)
+        points.append(low + (high - low) * random.random(start.size))
+    return np.array(points)
+
+
+def discrepancy(ours: Any, theirs: Any) -> float:
+    """The largest relative difference on the entries that are finite in `theirs`."""
+    ours, theirs = np.ravel(ours), np.ravel(theirs)
+    finite = np.isfinite(theirs)
+    difference = abs(ours[finite] - theirs[finite]).max(initial=0)
+    error = difference / abs(theirs[finite]).max(initial=1)
+    return float(error) if np.isfinite(error) else np.inf
+
+
+def _dense(kernel: Kernel, inputs: Vector, rows: Any) -> list[Vector]:
+    """Values, gradients and Hessians of the members `rows`, given a row of inputs for each."""
+    layout, (count, arity) = kernel.layout, inputs.shape
+    parts = [part.full().T for part in kernel.evaluate(casadi.DM(inputs.T), range(3), rows)]
+    gradients, hessians = np.zeros((count, arity)), np.zeros((count, arity, arity))
+    gradients[:, layout.gradient] = parts[1].reshape(count, -1)
+    triangles = parts[2].reshape(count, -1)
+    hessians[:, layout.rows, layout.columns] = hessians[:, layout.columns, layout.rows] = triangles
+    return [parts[0], gradients, hessians]
+
+
+def _differences_confirm(source: Any, kernel: Kernel, row: int, inputs: Vector) -> bool:
+    """Whether our gradient is the slope of S2MPJ's values, and our Hessian that of our gradient."""
+    family, arity = kernel.family, inputs.size
+    _, gradient, hessian = _dense(kernel, inputs[None], [row])
+    gradient_errors, hessian_errors = [], []
+    for relative in _DIFFERENCE_STEPS:
+        steps = relative * np.maximum(1, abs(inputs))
+        around = np.vstack([inputs + np.diag(steps), inputs - np.diag(steps)])
+        values = np.concatenate([family.call(source, row, point, 0)[0] for point in around])
+        gradients = _dense(kernel, around, [row] * len(around))[1]
+        slopes = (values[:arity] - values[arity:]) / (2 * steps)
+        bends = (gradients[:arity] - gradients[arity:]) / (2 * steps[:, None])
+        gradient_errors.append(discrepancy(slopes, gradient))
+        hessian_errors.append(discrepancy(bends, hessian))
+        if max(min(gradient_errors), min(hessian_errors)) <= _DIFFERENCE_ERROR:
+            return True
+    return False
+
+
+def check_kernel(source: Any, kernel: Kernel, points: Vector) -> bool:
+    """Check some members at each point, and tell whether S2MPJ's derivatives are right there."""
+    family, random = kernel.family, np.random.default_rng(0)
+    size = family.members.size
+    chosen = [random.choice(size, min(size, _MEMBERS_CHECKED), replace=False) for _ in points]
+    inputs = np.vstack([x[family.inputs[rows]] for x, rows in zip(points, chosen, strict=True)])
+    rows = np.concatenate(chosen)
+    verdicts = []
+    for row, point, *ours in zip(rows, inputs, *_dense(kernel, inputs, rows), strict=True):
+        theirs = family.call(source, row, point, 2)
+        if discrepancy(ours[0], theirs[0]) > _ROUNDING:
+            raise NotConvertible(f"{family.function} has other values when traced")
+        if not all(np.isfinite(part).all() for part in (theirs[0], *ours)):
+            continue  # Outside the domain, or at a singularity that is mended later.
+        if any(
+            mine.size != coded.size or discrepancy(mine, coded) > _ROUNDING
+            for mine, coded in zip(ours, theirs, strict=True)
+        ):
+            verdicts.append(_differences_confirm(source, kernel, row, point))
+    # Differences fail at a kink, as x0 may be; but failing wherever the codes differ is our fault.
+    if len(verdicts) > len(chosen[0]) and not any(verdicts):
+        raise NotConvertible(f"differences do not confirm the derivatives of {family.function}")
+    return not any(verdicts)
+
+
+def _require(what: str, ours: Any, theirs: Any) -> None:
+    error = discrepancy(ours, theirs)
+    if error > 100 * _ROUNDING:
+        raise NotConvertible(f"the converted {what} differs from S2MPJ's by {error:.1e}")
+
+
+def check_whole(
+    source: Any,
+    structure: Structure,
+    functions: CasadiFunctions,
+    points: Vector,
+    with_derivatives: bool,
+) -> None:
+    """Check the assembly, on the objective and a few rows, since S2MPJ's evaluator is slow."""
+    random, m = np.random.default_rng(0), functions.m
+    objective = structure.outputs[[0]].indices
+    cheap = objective.size + structure.weights[objective].nnz <= _LARGEST_OBJECTIVE_DIFFERENTIATED
+    for x in points[:2]:
+        rows = random.choice(m, min(m, _ROWS_CHECKED), replace=False)
+        groups, column = [source.congrps[row] for row in rows], x.reshape(-1, 1)
+        f, c = functions.values(x)
+        _require("objective", f, source.evalgrsum(True, objective, column, 1))
+        _require("constraint", c[rows], source.evalgrsum(False, groups, column, 1))
+        if not with_derivatives:
+            continue
+        gradient, jacobian = functions.derivatives(x)
+        if cheap:
+            _require("gradient", gradient, source.evalgrsum(True, objective, column, 2)[1])
+        if m:
+            theirs = source.evalgrsum(False, groups, column, 2)[1].toarray()
+            _require("Jacobian", to_scipy(jacobian)[rows].toarray(), theirs)
+    if with_derivatives:
+        y, direction = np.zeros(m), random.standard_normal((x.size, 1))
+        y[rows] = random.standard_normal(rows.size)
+        product = np.zeros_like(direction)
+        if cheap:
+            product += source.evalHJv("Hv", objective, column, direction, [])
+        if m:
+            product += source.evalHJv("HIv", groups, column, direction, y[rows])
+        _require("Hessian", to_scipy(functions.hessian(x, y, float(cheap))) @ direction, product)
