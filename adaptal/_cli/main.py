@@ -1,0 +1,74 @@
+"""The `adaptal` command. Subcommands import the library only when they run, so help is instant."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from . import compare, listing, report, solve
+
+_BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(_BAD_INPUT, f"adaptal: error: {message} (see '{self.prog} --help')\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="adaptal",
+        description="Augmented Lagrangian solvers for smooth constrained optimization.",
+        epilog="Exit status: 0 solved or completed, 1 not solved, 2 bad input.",
+    )
+    parser.add_argument("-v", "--version", action="version", version=f"adaptal {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, command in (
+        ("solve", solve),
+        ("compare", compare),
+        ("report", report),
+        ("list", listing),
+    ):
+        # Without abbreviations, a new flag cannot break a script that works.
+        subparser = commands.add_parser(
+            name, help=command.SUMMARY, description=command.SUMMARY, allow_abbrev=False
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Legacy code pages lack μ and ∇.
+    parser = _parser()
+    arguments = parser.parse_args(argv)
+    if "run" not in arguments:
+        parser.print_help(sys.stderr)
+        return _BAD_INPUT
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            status = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # As after `| head`. Python flushes once more on exit, which must go somewhere.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (ValueError, OSError, ImportError) as error:
+        _say("error", error)
+        return _BAD_INPUT
+    except KeyboardInterrupt as interrupt:
+        print("adaptal: interrupted.", *interrupt.args, file=sys.stderr)
+        return _INTERRUPTED
+    return status
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"adaptal: {kind}:", *str(message).split(), file=sys.stderr)

@@ -1,0 +1,39 @@
+"""`adaptal report`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .settings import comma_separated
+
+if TYPE_CHECKING:
+    from .._studies.study import Study
+
+SUMMARY = "write the tables and figures of a stored study"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the study's folder")
+    parser.add_argument(
+        "--pair",
+        type=comma_separated,
+        action="append",
+        metavar="A,B",
+        help="a method and the baseline to set it against; may be repeated",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to write (default: report/ in the study)"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    from .._studies.study import Study
+
+    show(Study.open(arguments.folder), arguments.out, arguments.pair)
+    return 0
+
+
+def show(study: "Study", folder: Path | None = None, pairs: list[list[str]] | None = None) -> None:
+    # The report first: a bad pair is refused before any output, and `| head` cannot prevent it.
+    page = study.report(folder, pairs=pairs)
+    print(f"{study.summary(pairs=pairs).rstrip()}\n\nStudy:  {study.folder}\nReport: {page}")

@@ -1,0 +1,72 @@
+"""`adaptal solve`."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+from typing import TYPE_CHECKING, Any
+
+from .settings import add_settings, given_options
+
+if TYPE_CHECKING:
+    from .._core.problem import Problem
+    from .._core.result import Result
+
+SUMMARY = "solve one problem"
+
+_MOST_VARIABLES_SHOWN = 8
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("spec", metavar="SPEC", help="the problem, such as cutest:HS71")
+    parser.add_argument(
+        "--method", default="auto", metavar="M", help="see 'adaptal list methods' (default: auto)"
+    )
+    add_settings(parser, time_limit=None)
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("--verbose", action="store_true", help="print the iteration log")
+
+
+def run(arguments: Namespace) -> int:
+    from .._catalog.specs import load
+    from .._methods.registry import resolve
+    from .._methods.solve import solve
+    from .._studies.plain import plain
+
+    options: dict[str, Any] = given_options(arguments)
+    method = resolve(arguments.method, options)
+    with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+        problem = load(arguments.spec)
+        method.warm_up()  # Compilation is no part of the time or its limit.
+        result = solve(
+            problem,
+            arguments.method,
+            tol=arguments.tol,
+            max_iter=arguments.max_iter,
+            time_limit=arguments.time_limit,
+            verbose=arguments.verbose,
+            **options,
+        )
+    if arguments.json:
+        print(json.dumps(plain({"problem": problem.name, **result}), allow_nan=False))
+    else:
+        print(_describe(problem, result))
+    return 0 if result.success else 1
+
+
+def _describe(problem: "Problem", result: "Result") -> str:
+    x = " ".join(f"{value:.8g}" for value in result.x[:_MOST_VARIABLES_SHOWN])
+    lines = {
+        "problem": f"{problem.name} (n = {problem.n}, m = {problem.m})",
+        "method": result.method,
+        "status": result.status.name,
+        "message": result.message,
+        "objective": f"{result.fun:.10g}" + " (maximized)" * problem.maximize,
+        "violation": f"{result.violation:.2e}",
+        "stationarity": f"{result.stationarity:.2e}",
+        "iterations": result.nit,
+        "evaluations": f"{result.nfev} function, {result.njev} gradient, {result.nhev} Hessian",
+        "time": f"{result.time:.3g} s",
+        "x": x + " ... (--json prints all)" * (problem.n > _MOST_VARIABLES_SHOWN),
+    }
+    return "\n".join(f"{name:<14}{value}" for name, value in lines.items())

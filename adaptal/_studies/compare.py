@@ -1,0 +1,148 @@
+"""Every method on every problem."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from .._methods.registry import STEERING_METHODS, resolve
+from .definition import define, differences
+from .pool import Pool, available_cores
+from .progress import complete
+from .runs import Compile, Inspect, Run, Solver
+from .sources import Given, Source, gather_sources
+from .store import holds_study, new_header, open_store
+from .study import KIND, Study
+from .tasks import Runner
+
+
+def compare(
+    problems: Given | Iterable[Given],
+    methods: str | Iterable[str] | None = None,
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    time_limit: float | None = 60.0,
+    options: Mapping[str, Any] | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run each method on each problem in worker processes, and judge every answer.
+
+    A run that raises, crashes or hangs becomes a row like any other.
+
+    Parameters
+    ----------
+    problems : str, Problem, or an iterable of them
+        Names of sets, specs and `Problem` objects.
+    methods : str or iterable of str, optional
+        Names, which may carry options, as in ``"aal-ls?paper=true"``. By default the six
+        steering methods.
+    out : path, optional
+        The folder that gets each row as it ends. If it holds this study, only the missing runs are
+        made. Without it the rows stay in memory.
+    jobs : int, optional
+        The number of worker processes; by default one for each core.
+    tol, max_iter : optional
+        As in `solve`; by default each method's own.
+    time_limit : float or None
+        Seconds for each solve, without loading and compiling. A solver that has not returned
+        after 1.2 times this plus 2 s is killed.
+    options : mapping, optional
+        Options for all the methods.
+    progress : bool
+        Whether to show a progress bar on standard error.
+
+    Raises
+    ------
+    ValueError
+        Before any run: for a bad name or option, or an `out` that holds something else.
+    """
+    _require_positive("jobs", jobs, Integral)
+    _require_positive("tol", tol, Real)
+    _require_positive("time_limit", time_limit, Real)
+    _require_positive("max_iter", max_iter, Integral, or_zero=True)
+    seconds = math.inf if time_limit is None else float(time_limit)
+    solvers = _solvers(methods, dict(options or {}), tol, max_iter, seconds)
+    sources = gather_sources(problems)
+    folder = None if out is None else Path(out).expanduser()
+    resuming = folder is not None and holds_study(folder)
+    runs = {(p.label, s.label): Run(p, s) for p in sources for s in solvers}
+
+    with Pool(jobs or available_cores()) as pool:
+        # Objects are sampled for the folder's sake; a stored study's specs have been checked.
+        doubtful = [
+            source
+            for source in sources
+            if (folder is not None if source.pickled else not (source.listed or resuming))
+        ]
+        definition = define(sources, solvers, _inspect(doubtful, seconds, pool, progress))
+        header = new_header(KIND, ("problem", "method"), definition)
+        with open_store(folder, header, partial(differences, wanted=definition)) as store:
+            if runs.keys() - store.finished():
+                if progress:
+                    print("Preparing the methods (compiled on first use) ...", file=sys.stderr)
+                list(pool.run([Compile(solvers)]))
+                complete(store, runs, pool, progress=progress)
+            return Study(store.header, store.rows, folder)
+
+
+def _require_positive(name: str, value: Any, kind: type, *, or_zero: bool = False) -> None:
+    if value is None:
+        return
+    number: Any = value
+    if not isinstance(value, kind) or isinstance(value, bool):
+        noun = "an integer" if kind is Integral else "a number"
+        raise TypeError(f"{name} must be {noun}, got {value!r}")
+    if not (number > 0 or (or_zero and number == 0)):
+        raise ValueError(f"{name} must be positive{' or zero' * or_zero}, got {value}")
+    if name == "tol" and math.isinf(number):
+        raise ValueError("tol must be finite")
+
+
+def _solvers(
+    methods: str | Iterable[str] | None,
+    options: dict[str, Any],
+    tol: float | None,
+    max_iter: int | None,
+    time_limit: float,
+) -> tuple[Solver, ...]:
+    if methods is None:
+        methods = STEERING_METHODS
+    solvers = {}
+    for name in methods.split(",") if isinstance(methods, str) else methods:
+        method = resolve(name, options)
+        solvers[method.name] = Solver(
+            method.name,
+            options,
+            method.tol if tol is None else float(tol),
+            method.max_iter if max_iter is None else int(max_iter),
+            time_limit,
+        )
+    if not solvers:
+        raise ValueError("there are no methods to compare")
+    return tuple(solvers.values())
+
+
+def _inspect(
+    sources: Sequence[Source], time_limit: float, runner: Runner, progress: bool
+) -> dict[str, Any]:
+    """Refuse the specs that do not load, and return the samples of the `Problem` objects."""
+    samples = {}
+    findings = runner.run(Inspect(source, time_limit) for source in sources)
+    with tqdm(
+        findings, "Checking", len(sources), leave=False, delay=5, disable=not progress
+    ) as shown:
+        for finding in shown:
+            if "refusal" in finding:
+                raise ValueError(f"cannot load {finding['problem']!r}: {finding['refusal']}")
+            if "sample" in finding:
+                samples[finding["problem"]] = finding["sample"]
+    return samples

@@ -1,0 +1,95 @@
+"""What makes two comparisons the same study."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any, TypeAlias
+
+from .._methods.registry import resolve
+from .plain import plain
+from .runs import Solver
+from .sources import Source
+from .store import abridged
+
+Definition: TypeAlias = dict[str, Any]
+
+
+def define(
+    sources: Sequence[Source], solvers: Sequence[Solver], samples: Mapping[str, Any]
+) -> Definition:
+    definition = {
+        "problems": [source.label for source in sources],
+        "objects": {
+            source.label: source.outline | {"sample": samples.get(source.label)}
+            for source in sources
+            if source.outline
+        },
+        "methods": {
+            solver.label: {
+                "tol": solver.tol,
+                "max_iter": solver.max_iter,
+                "options": asdict(resolve(solver.label, solver.options).options),
+            }
+            for solver in solvers
+        },
+        "time_limit": solvers[0].time_limit,
+    }
+    return plain(definition, spell_non_finite=True)
+
+
+def check_definition(definition: Definition) -> None:
+    for name, kind in {"problems": list, "objects": dict, "methods": dict}.items():
+        if not isinstance(definition.get(name), kind):
+            raise ValueError(f"the study's study.json is damaged: {name!r} is missing or malformed")
+
+
+def differences(stored: Definition, wanted: Definition) -> list[str]:
+    """Why the rows of `stored` cannot be mixed with those of `wanted`. Order does not matter."""
+    check_definition(stored)
+    found = [
+        *_members("problems", stored["problems"], wanted["problems"]),
+        *_members("methods", stored["methods"], wanted["methods"]),
+        *_changes(stored, wanted, ["time_limit"]),
+    ]
+    for label in wanted["problems"]:
+        there, here = stored["objects"].get(label), wanted["objects"].get(label)
+        if label in stored["problems"] and (part := _changed_part(there, here)):
+            found.append(f"problem {label!r} differs in its {part}")
+    methods_by_change: dict[str, list[str]] = {}
+    for label, here in wanted["methods"].items():
+        if there := stored["methods"].get(label):
+            # An option that came with a later release had, in effect, its default value.
+            defaults = plain(asdict(resolve(label).options), spell_non_finite=True)
+            options = _changes(defaults | there["options"], here["options"], here["options"])
+            for change in (*_changes(there, here, ["tol", "max_iter"]), *options):
+                methods_by_change.setdefault(change, []).append(label)
+    return found + [f"{text} ({abridged(labels)})" for text, labels in methods_by_change.items()]
+
+
+def _members(kind: str, stored: Collection[str], wanted: Collection[str]) -> Iterator[str]:
+    for verb, these, those in (("also has", stored, wanted), ("lacks", wanted, stored)):
+        if extra := sorted(set(these) - set(those)):
+            yield f"it {verb} the {kind} {abridged(extra)}"
+
+
+def _changes(stored: Definition, wanted: Definition, names: Collection[str]) -> Iterator[str]:
+    for name in names:
+        if stored.get(name) != wanted[name]:
+            yield f"its {name} is {stored.get(name)}, not {wanted[name]}"
+
+
+def _changed_part(stored: Definition | None, wanted: Definition | None) -> str | None:
+    if stored is None or wanted is None:
+        return None if stored is wanted else "origin: one is a spec, the other a Problem object"
+    parts = {"n": "size", "m": "size", "maximize": "sense", "start_and_bounds": "start or bounds"}
+    for name, part in parts.items():
+        if stored[name] != wanted[name]:
+            return part
+    if stored["sample"] and wanted["sample"]:
+        for part, *values in zip(
+            ("objective", "constraints"), stored["sample"], wanted["sample"], strict=True
+        ):
+            # Another machine may round differently.
+            if None not in values and not math.isclose(*values, rel_tol=1e-9, abs_tol=1e-14):
+                return part
+    return None

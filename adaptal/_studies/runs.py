@@ -1,0 +1,160 @@
+"""The tasks of a comparison: one method on one problem, and the checks that come before."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.judge import judge
+from .._core.problem import Problem
+from .._core.result import Result
+from .._methods.registry import resolve
+from .._methods.solve import solve
+from .plain import plain
+from .sources import Source
+from .tasks import Context, Failure, Row, Stage
+
+_LOADING = Stage("loading the problem", 3600.0, shared=True)
+_COMPILING = Stage("compiling", 3600.0)
+_SOLVING = "solving"
+
+_FIELDS = (
+    *("problem", "method", "n", "m", "status", "solved", "tol", "fun", "maximize", "violation"),
+    *("stationarity", "nit", "nfev", "njev", "nhev", "penalty", "multiplier_norm", "time"),
+    "message",
+)
+
+
+def hard_limit(time_limit: float) -> float:
+    """A solver looks at the clock between iterations, so it gets time to finish one."""
+    return 1.2 * time_limit + 2.0
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A method with all that the study passes to it."""
+
+    label: str
+    options: Mapping[str, Any]
+    tol: float
+    max_iter: int
+    time_limit: float
+
+    def warm_up(self, context: Context) -> None:
+        def compile_kernels() -> None:
+            context.enter(_COMPILING)
+            resolve(self.label, self.options).warm_up()
+
+        context.keep(f"kernels of {self.label}", None, compile_kernels)
+
+    def solve(self, problem: Problem) -> Result:
+        limits: Row = {"tol": self.tol, "max_iter": self.max_iter, "time_limit": self.time_limit}
+        return solve(problem, self.label, **limits, **self.options)
+
+
+def _load(source: Source, context: Context) -> Problem:
+    def load() -> Problem:
+        context.enter(_LOADING)
+        return source.load()
+
+    return context.keep("problem", source.label, load)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method on one problem."""
+
+    source: Source
+    solver: Solver
+
+    @property
+    def group(self) -> Hashable:
+        return self.source.label
+
+    def run(self, context: Context) -> Row:
+        problem = _load(self.source, context)
+        self.solver.warm_up(context)
+        known = {"n": problem.n, "m": problem.m, "maximize": problem.maximize}
+        limit = hard_limit(self.solver.time_limit)
+        context.enter(Stage(_SOLVING, limit, known=known))
+        result = self.solver.solve(problem)
+        context.enter(Stage("judging the result", limit, known=known))
+        return self._row(known | judged(problem, result, self.solver.tol))
+
+    def failed(self, failure: Failure) -> Row:
+        solving = failure.stage.name == _SOLVING
+        outcome = {
+            "status": "time_limit" if failure.timed_out and solving else "crashed",
+            "solved": False,
+            "time": failure.seconds if solving else None,
+            "message": failure.message,
+        }
+        return self._row(failure.stage.known | outcome)
+
+    def _row(self, fields: Row) -> Row:
+        run = {"problem": self.source.label, "method": self.solver.label, "tol": self.solver.tol}
+        return plain(dict.fromkeys(_FIELDS) | fields | run)
+
+
+def judged(problem: Problem, result: Result, tol: float) -> Row:
+    """The result's scalars, with the judge's verdict in place of the solver's own."""
+    row: Row = {name: value for name, value in result.items() if np.isscalar(value)}
+    row["result_method"] = row.pop("method", None)
+    y = result.get("y")
+    violation, stationarity = judge(problem, result.x, y)
+    return row | {
+        "solved": bool(violation <= tol and stationarity <= tol),
+        "violation": violation,
+        "stationarity": stationarity,
+        "multiplier_norm": None if y is None else np.abs(y).max(initial=0.0),
+    }
+
+
+@dataclass(frozen=True)
+class Compile:
+    """Fills numba's cache from one worker, so that the others do not all compile the same code."""
+
+    solvers: tuple[Solver, ...]
+    group: Hashable = None
+
+    def run(self, context: Context) -> Row:
+        for solver in self.solvers:
+            solver.warm_up(context)
+        return {}
+
+    def failed(self, failure: Failure) -> Row:
+        raise RuntimeError(f"the methods could not be prepared: {failure.message}")
+
+
+@dataclass(frozen=True)
+class Inspect:
+    """Finds a spec that is wrong, or samples a `Problem`'s functions so that an edit shows."""
+
+    source: Source
+    time_limit: float
+
+    @property
+    def group(self) -> Hashable:
+        return self.source.label
+
+    def run(self, context: Context) -> Row:
+        try:
+            problem = _load(self.source, context)
+        except (ValueError, OSError, ImportError) as error:
+            return {"problem": self.source.label, "refusal": str(error)}
+        if self.source.pickled is None:
+            return {}
+        context.enter(Stage("sampling", hard_limit(self.time_limit)))
+        # Away from x0, where many terms vanish. A copy, in case the functions have a state.
+        problem = self.source.load()
+        shift = 0.01 * (2 + np.cos(np.arange(problem.n)))
+        x = np.clip(problem.x0 + shift, problem.xl, problem.xu)
+        first, second = (
+            plain([problem.objective(x), np.abs(problem.constraints(x)).sum()]) for _ in range(2)
+        )
+        # Noisy functions have no sample to know them by.
+        return {"problem": self.source.label, "sample": first} if first == second else {}
+
+    def failed(self, failure: Failure) -> Row:
+        return {}  # The runs will meet the same fault, and record it.

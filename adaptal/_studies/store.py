@@ -1,0 +1,192 @@
+"""A study's folder, for any kind of study. docs/studies.md describes the format.
+
+Every later release must open format 1: add keys freely, but never change what one means.
+"""
+
+import json
+import os
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from .locking import try_lock
+from .tasks import Row
+from .versions import current_versions
+
+FORMAT = 1
+HEADER, ROWS = "study.json", "rows.jsonl"
+_LOCK, _DRAFT = ".lock", ".study.json.new"
+_NOT_FOREIGN = {_LOCK, _DRAFT, ".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
+# A flush survives a killed process. Surviving a power cut takes longer than most solves do.
+_SECONDS_BETWEEN_SYNCS = 1.0
+
+Header: TypeAlias = dict[str, Any]
+Differences: TypeAlias = Callable[[dict[str, Any]], list[str]]
+
+
+def new_header(kind: str, key: Sequence[str], definition: dict[str, Any]) -> Header:
+    """`key` names the fields that tell one run's row from another's."""
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "key": list(key),
+        "definition": definition,
+        "versions": [current_versions()],
+    }
+
+
+def holds_study(folder: Path) -> bool:
+    """False if a study may be started in `folder`; an error if something else is there."""
+    if (folder / HEADER).exists():
+        return True
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file; a study needs a folder")
+    foreign = sorted({path.name for path in folder.glob("*")} - _NOT_FOREIGN)
+    if foreign:
+        raise ValueError(
+            f"{folder} holds files that are not a study ({abridged(foreign)}). "
+            "Choose a new or empty folder."
+        )
+    return False
+
+
+def abridged(items: Sequence[str], separator: str = ", ", most: int = 4) -> str:
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return separator.join(items[:most]) + rest
+
+
+def read_header(folder: Path) -> Header:
+    path = folder / HEADER
+    if not path.is_file():
+        reason = f"it has no {HEADER}" if folder.is_dir() else "there is no such folder"
+        raise ValueError(f"{folder} is not a study: {reason}")
+    try:
+        header = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{path} is damaged: {error}") from error
+    if not (isinstance(header, dict) and isinstance(header.get("format"), int)):
+        raise ValueError(f"{path} was not written by adaptal: it has no format number")
+    if header["format"] > FORMAT:
+        raise ValueError(
+            f"{folder} is in study format {header['format']}, from a newer adaptal; this release "
+            f"reads up to format {FORMAT}. Upgrade adaptal to open it."
+        )
+    for name, kind in {"kind": str, "key": list, "definition": dict, "versions": list}.items():
+        if not (isinstance(header.get(name), kind) and header[name]):
+            raise ValueError(f"{path} is damaged: {name!r} is missing or malformed")
+    return header
+
+
+def read_rows(folder: Path, key: Sequence[str]) -> list[Row]:
+    return _parse_rows(folder / ROWS, key)[0]
+
+
+def _parse_rows(path: Path, key: Sequence[str]) -> tuple[list[Row], bytes]:
+    """The rows, and the file's content without a last line whose writing was cut short."""
+    content = path.read_bytes() if path.exists() else b""
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise ValueError(f"{path} has been saved as UTF-16; save it as UTF-8")
+    lines = content.split(b"\n")
+    rows = {}
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        try:
+            row = json.loads(line)
+            rows[tuple(row[name] for name in key)] = row
+        except (ValueError, KeyError, TypeError) as error:
+            if number == len(lines):
+                return list(rows.values()), content.removesuffix(line)
+            raise ValueError(
+                f"{path}, line {number} is not a row. Delete that line; resuming repeats its run."
+            ) from error
+    return list(rows.values()), content
+
+
+class Store:
+    """The rows of a study, which `add` also writes to its folder, if it has one."""
+
+    def __init__(
+        self, header: Header, rows: Sequence[Row] = (), file: IO[bytes] | None = None
+    ) -> None:
+        self.header, self.rows, self._file = header, list(rows), file
+        self._versions = header["versions"].index(current_versions()) if file else 0
+        self._synced = time.monotonic()
+
+    def finished(self) -> set[tuple[Any, ...]]:
+        """The keys of the runs that have a row."""
+        return {tuple(row[name] for name in self.header["key"]) for row in self.rows}
+
+    def add(self, row: Row) -> None:
+        row = row | {"versions": self._versions}
+        if self._file is not None:
+            self._file.write(json.dumps(row, allow_nan=False).encode() + b"\n")
+            self._file.flush()
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+        self.rows.append(row)
+
+
+@contextmanager
+def open_store(folder: Path | None, header: Header, differences: Differences) -> Iterator[Store]:
+    """Start the study `header` in `folder`, or resume it there; in memory if there is no folder.
+
+    `differences` gets the stored definition, and says what keeps it from being this study.
+    """
+    if folder is None:
+        yield Store(header)
+        return
+    if holds_study(folder):
+        read_header(folder)  # Leave no lock file in a folder that is not ours.
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / _LOCK).open("ab") as lock:
+        if not try_lock(lock):
+            raise ValueError(
+                f"another run is writing to {folder}. Wait for it to end, or choose another folder."
+            )
+        if holds_study(folder):
+            header = _resume(folder, header["kind"], differences)
+        else:
+            _write_header(folder, header)
+        rows, intact = _parse_rows(folder / ROWS, header["key"])
+        with (folder / ROWS).open("ab") as file:
+            file.truncate(len(intact))
+            if intact and not intact.endswith(b"\n"):
+                file.write(b"\n")
+            yield Store(header, rows, file)
+
+
+def _resume(folder: Path, kind: str, differences: Differences) -> Header:
+    stored = read_header(folder)
+    if stored["kind"] == kind:
+        found = differences(stored["definition"])
+    else:
+        found = [f"it is a {stored['kind']!r} study, not {kind!r}"]
+    if found:
+        raise ValueError(
+            f"{folder} holds a different study: {abridged(found, '; ')}. "
+            "Choose another folder, or repeat the original settings to resume it."
+        )
+    before, now = stored["versions"][-1], current_versions()
+    if now not in stored["versions"]:
+        changes = [
+            f"{name} {before.get(name, 'absent')} is now {now.get(name, 'absent')}"
+            for name in before | now
+            if before.get(name) != now.get(name)
+        ]
+        warnings.warn(f"resuming {folder} with other software: {', '.join(changes)}", stacklevel=5)
+        stored["versions"].append(now)
+        _write_header(folder, stored)
+    return stored
+
+
+def _write_header(folder: Path, header: Header) -> None:
+    with (folder / _DRAFT).open("w", encoding="utf-8") as file:
+        file.write(json.dumps(header, indent=1, allow_nan=False) + "\n")
+        file.flush()
+        os.fsync(file.fileno())
+    (folder / _DRAFT).replace(folder / HEADER)

@@ -1,0 +1,17 @@
+"""The software and the kind of machine that produce a study's rows."""
+
+import platform
+from contextlib import suppress
+from importlib import metadata
+
+from .. import __version__
+
+_PACKAGES = ("numpy", "scipy", "numba", "casadi", "qdldl", "scikit-sparse", "optiprofiler")
+
+
+def current_versions() -> dict[str, str]:
+    versions = {"adaptal": __version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions | {"platform": f"{platform.system()} {platform.machine()}"}
