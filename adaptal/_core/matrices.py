@@ -146,9 +146,17 @@ def all_finite(vector: Vector) -> bool:
     return total == 0.0
 
 
+def row_norms(jacobian: Jacobian) -> Vector:
+    """Each row's ∞-norm; for an operator, an estimate from a few products with random signs."""
+    if isinstance(jacobian, Sparse):
+        return _row_maxima(jacobian)
+    random = np.random.default_rng(0)
+    signs = (random.choice([-1.0, 1.0], jacobian.shape[1]) for _ in range(4))
+    return np.sqrt(sum(jacobian.times(probe) ** 2 for probe in signs) / 4)
+
+
 @kernel
-def row_maxima(matrix: Sparse) -> Vector:
-    """The ∞-norm of each row."""
+def _row_maxima(matrix: Sparse) -> Vector:
     maxima = np.zeros(matrix.indptr.size - 1)
     for row in range(maxima.size):
         for k in range(matrix.indptr[row], matrix.indptr[row + 1]):

@@ -1,0 +1,83 @@
+"""The one gate through which methods call a problem's functions."""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from .jit import kernel
+from .matrices import Hessian, Operator, Sparse, Vector, all_finite
+from .model import Model, NotFiniteError, Point
+from .problem import Problem
+
+
+@kernel
+def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
+    """The projection P of x on a box."""
+    projection = np.empty(x.size)
+    for i in range(x.size):
+        projection[i] = lower[i] if x[i] < lower[i] else upper[i] if x[i] > upper[i] else x[i]
+    return projection
+
+
+class Gate(Model):
+    """Counts the calls, keeps them within the bounds, refuses NaN, and turns max into min."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.xl, self.xu, self.cl, self.cu = problem.xl, problem.xu, problem.cl, problem.cu
+        self.sign = -1.0 if problem.maximize else 1.0
+        self.nfev = self.njev = self.nhev = 0
+        self._functions = problem._functions
+
+    def starting_at(self, x: Vector) -> Self:
+        start = self.evaluate(x)
+        self.differentiate(start)
+        self.start = start
+        return self
+
+    def evaluate(self, x: Vector) -> Point:
+        if not all_finite(x):
+            raise NotFiniteError("step")
+        x = clipped(x, self.xl, self.xu)
+        self.nfev += 1
+        f, c = self._functions.values(x)
+        if not math.isfinite(f):
+            raise NotFiniteError("objective")
+        if not all_finite(c):
+            raise NotFiniteError(f"constraints[{np.isfinite(c).argmin()}]")
+        return Point(x, self.sign * f, c)
+
+    def differentiate(self, point: Point) -> None:
+        self.njev += 1
+        gradient, jacobian = self._functions.derivatives(point.x)
+        if not all_finite(gradient):
+            self._forgive_fixed("gradient", gradient, np.arange(gradient.size))
+        if isinstance(jacobian, Sparse):
+            if not all_finite(jacobian.data):
+                self._forgive_fixed("jacobian", jacobian.data, jacobian.indices)
+        elif not all_finite(jacobian.transpose_times(np.ones(point.c.size))):
+            raise NotFiniteError("jacobian")
+        point.gradient = gradient if self.sign > 0 else -gradient
+        point.jacobian = jacobian
+
+    def _forgive_fixed(self, name: str, entries: Vector, columns: np.ndarray) -> None:
+        """A variable that cannot move needs no derivative, as with √x fixed at 0."""
+        broken = ~np.isfinite(entries)
+        if (self.xl < self.xu)[columns[broken]].any():
+            raise NotFiniteError(name)
+        entries[broken] = 0.0
+
+    def hessian(self, point: Point, y: Vector, weight: float = 1.0) -> Hessian:
+        """Entries that are not finite count as 0, since any bounded matrix gives a valid model.
+
+        At an interior starting point they cannot be a singularity on a bound, such as that of
+        x^1.5, and are refused as a fault of the function.
+        """
+        self.nhev += 1
+        hessian = self._functions.hessian(point.x, y, self.sign * weight)
+        if isinstance(hessian, Operator) or all_finite(hessian.data):
+            return hessian
+        if point is self.start and ((self.xl < point.x) & (point.x < self.xu)).all():
+            raise NotFiniteError("hessian")
+        hessian.data[~np.isfinite(hessian.data)] = 0.0
+        return hessian

@@ -1,0 +1,65 @@
+"""The reformulation that multiplies the objective and each constraint by a constant."""
+
+import numpy as np
+
+from .jit import kernel
+from .matrices import Hessian, Jacobian, Operator, Sparse, Vector, row_norms
+from .model import Model, Point, Reformulation
+from .units import Units
+
+
+def with_scaled_rows(jacobian: Jacobian, weights: Vector) -> Jacobian:
+    """diag(weights)·J."""
+    if isinstance(jacobian, Operator):
+        return Operator(
+            jacobian.shape,
+            lambda v: weights * jacobian.times(v),
+            lambda v: jacobian.transpose_times(weights * v),
+        )
+    data = _scaled_entries(jacobian, weights)
+    return Sparse(jacobian.indptr, jacobian.indices, data, jacobian.columns)
+
+
+@kernel
+def _scaled_entries(matrix: Sparse, weights: Vector) -> Vector:
+    data = np.empty(matrix.data.size)
+    for row in range(weights.size):
+        for k in range(matrix.indptr[row], matrix.indptr[row + 1]):
+            data[k] = weights[row] * matrix.data[k]
+    return data
+
+
+def scaled(model: Model, largest_gradient: float, units: Units | None = None) -> Model:
+    """Scale each function by min(1, G / ‖its gradient at the start‖∞), G = `largest_gradient`.
+
+    With `units`, functions that are tiny throughout are first scaled up to size 1.
+    """
+    objective_unit, row_units = (1.0, 1.0) if units is None else units
+    steepness = abs(model.start.gradient).max(initial=0.0)
+    objective = 1 / max(objective_unit, steepness / largest_gradient)
+    rows = 1 / np.maximum(row_units, row_norms(model.start.jacobian) / largest_gradient)
+    return model if objective == 1 and (rows == 1).all() else Scaled(model, objective, rows)
+
+
+class Scaled(Reformulation):
+    def __init__(self, inner: Model, objective: float, rows: Vector) -> None:
+        super().__init__(inner)
+        self._objective, self._rows = float(objective), rows
+        self.cl, self.cu = rows * inner.cl, rows * inner.cu
+        self._begin_at(inner.start.x)
+
+    def _values(self, x: Vector, inner: Point) -> tuple[float, Vector]:
+        return self._objective * inner.f, self._rows * inner.c
+
+    def lift_derivatives(self, point: Point) -> None:
+        point.gradient = self._objective * point.inner.gradient
+        point.jacobian = with_scaled_rows(point.inner.jacobian, self._rows)
+
+    def hessian(self, point: Point, y: Vector, weight: float = 1.0) -> Hessian:
+        return self.inner.hessian(point.inner, self._rows * y, self._objective * weight)
+
+    def to_original(self, point: Point, y: Vector) -> tuple[Point, Vector]:
+        return super().to_original(point, self._rows * y / self._objective)
+
+    def from_original(self, y: Vector) -> Vector:
+        return super().from_original(y) * self._objective / self._rows

@@ -1,0 +1,107 @@
+"""When a method may say `optimal` or `unbounded`: the judge's test, and more where that is easy."""
+
+import numpy as np
+
+from .jit import kernel
+from .judge import gap, stationarity
+from .matrices import Jacobian, Operator, Vector, times, transpose_times
+from .model import Model, Point
+from .units import Units
+
+# An entry of the gradient is measured against at most this many times its own terms.
+_LENIENCY = 100.0
+# The share of terms that cancel, Σ|J||y|, that counts towards an entry's own size.
+_CANCELLATION = 1e-4
+_FAR = 1e20
+
+
+class StoppingTest:
+    """The judge divides by the largest multiplier or gradient entry, and never by less than 1.
+
+    One huge entry then hides all others, and a tiny function passes anywhere. So a solution must
+    also pass entry by entry, with tiny functions measured in their own units.
+    """
+
+    def __init__(self, original: Model, units: Units, tol: float) -> None:
+        self._original, self._tol = original, tol
+        self._objective_unit, self._row_units = units
+
+    def observe(self, point: Point) -> None:
+        """An objective that was flat at the start is ordinary once it has been seen to be steep."""
+        if self._objective_unit < 1:
+            steepness = float(abs(point.gradient).max())
+            self._objective_unit = min(1.0, max(self._objective_unit, steepness))
+
+    def feasible(self, point: Point) -> bool:
+        return _feasible(point.c, self._original.cl, self._original.cu, self._row_units, self._tol)
+
+    def optimal(self, point: Point, y: Vector) -> bool:
+        model = self._original
+        if not self.feasible(point) or stationarity(model, point, y) > self._tol:
+            return False
+        return _stationary_in_each_entry(
+            (point.x, model.xl, model.xu),
+            (point.c, model.cl, model.cu),
+            point.gradient,
+            transpose_times(point.jacobian, y),
+            transpose_times(_magnitudes(point.jacobian), abs(y)),
+            y,
+            self._objective_unit,
+            self._row_units,
+            self._tol,
+        )
+
+    def unbounded(self, point: Point) -> bool:
+        """The objective fell past −1e20, at a point as feasible as rounding allows there."""
+        model = self._original
+        if point.f > -_FAR * self._objective_unit * max(1.0, 1e-10 * abs(model.start.f)):
+            return False
+        terms = abs(times(_magnitudes(point.jacobian), abs(point.x)))
+        excess = np.maximum(model.cl - point.c, point.c - model.cu)
+        return self.feasible(point) or bool((excess <= self._tol + 1e-13 * terms).all())
+
+
+def _magnitudes(jacobian: Jacobian) -> Jacobian:
+    if isinstance(jacobian, Operator):
+        return jacobian
+    return jacobian._replace(data=abs(jacobian.data))
+
+
+@kernel
+def _feasible(c: Vector, cl: Vector, cu: Vector, units: Vector, tol: float) -> bool:
+    for i in range(c.size):
+        nearest = min(max(c[i], cl[i]), cu[i])
+        if abs(c[i] - nearest) > tol * max(units[i], abs(nearest)):
+            return False
+    return True
+
+
+@kernel
+def _stationary_in_each_entry(
+    variables: tuple[Vector, Vector, Vector],
+    rows: tuple[Vector, Vector, Vector],
+    gradient: Vector,
+    pull: Vector,
+    gross_pull: Vector,
+    y: Vector,
+    unit: float,
+    row_units: Vector,
+    tol: float,
+) -> bool:
+    (x, xl, xu), (c, cl, cu) = variables, rows
+    overall = unit
+    for i in range(x.size):
+        overall = max(overall, abs(gradient[i]))
+    for i in range(c.size):
+        overall = max(overall, abs(y[i]) * row_units[i])
+    for i in range(x.size):
+        own = max(unit, abs(gradient[i]), _CANCELLATION * abs(gross_pull[i]))
+        if gap(gradient[i] + pull[i], x[i], xl[i], xu[i]) > tol * min(overall, _LENIENCY * own):
+            return False
+    for i in range(c.size):
+        size = row_units[i]
+        own = max(unit, abs(y[i]) * size)
+        residual = gap(-y[i] * size, c[i] / size, cl[i] / size, cu[i] / size)
+        if residual > tol * min(overall, _LENIENCY * own):
+            return False
+    return True

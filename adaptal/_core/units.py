@@ -1,0 +1,48 @@
+"""The natural size of functions that are so small that an absolute tolerance says nothing."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from .matrices import Vector, row_norms
+from .model import Model, NotFiniteError, Point
+
+_TINY = 1e-2
+# Below this a gradient is more likely the rounding error of a constant than a true slope.
+_NOISE = 1e-14
+
+
+class Units(NamedTuple):
+    """1 for a function of ordinary size, and the size itself for a tiny one."""
+
+    objective: float
+    rows: Vector
+
+
+def nearby(model: Model, x: Vector, distance: float, direction: Vector) -> Vector:
+    """A point at a relative `distance` from x, reflected at bounds that are in the way."""
+    step = distance * direction * np.minimum(np.maximum(1, abs(x)), model.xu - model.xl)
+    blocked = (x + step < model.xl) | (x + step > model.xu)
+    return np.clip(np.where(blocked, x - step, x + step), model.xl, model.xu)
+
+
+def measure_units(model: Model) -> Units:
+    """Sizes at the start; one that looks tiny gets a second look, as the start may be a minimum."""
+    sizes = _sizes(model, model.start)
+    if sizes.min() < _TINY:
+        x = model.start.x
+        # Irrational multiples make a fixed direction that no symmetry of the problem shares.
+        direction = 0.5 + np.arange(1, x.size + 1) * np.sqrt(2) % 1 / 2
+        with suppress(NotFiniteError):
+            probe = model.evaluate(nearby(model, x, 0.2, direction))
+            model.differentiate(probe)
+            sizes = np.maximum(sizes, _sizes(model, probe))
+    units = np.where((sizes > _NOISE) & (sizes < _TINY), sizes, 1.0)
+    return Units(float(units[0]), units[1:])
+
+
+def _sizes(model: Model, point: Point) -> Vector:
+    violations = np.maximum(model.cl - point.c, point.c - model.cu)
+    rows = np.maximum(row_norms(point.jacobian), violations)
+    return np.concatenate([[abs(point.gradient).max(initial=0.0)], rows])

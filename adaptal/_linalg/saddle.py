@@ -1,0 +1,100 @@
+"""The saddle-point system behind every Newton step.
+
+    K = [ w·H + diag(top)        Jᵀ       ]
+        [       J          −diag(bottom)  ]        bottom > 0
+
+K has n positive and m negative eigenvalues exactly when w·H + diag(top) + Jᵀdiag(bottom)⁻¹J is
+positive definite, so the inertia tests a model's convexity and JᵀJ need not be formed.
+"""
+
+import numpy as np
+
+from .._core.jit import kernel
+from .._core.matrices import Indices, Mask, Sparse, Symmetric, Vector
+from .backends import Backend, BackendName, choose_backend
+
+
+class SaddleSystem:
+    """One ordering and one symbolic analysis serve for as long as the patterns hold."""
+
+    def __init__(self, backend: BackendName = "auto") -> None:
+        self._backend_name = backend
+        self._sources: tuple[object, object] = (None, None)
+        self._backend: Backend
+        self.matrix: Symmetric
+
+    def factor(
+        self,
+        hessian: Symmetric,
+        weight: float,
+        jacobian: Sparse,
+        top: Vector,
+        bottom: Vector,
+        free: Mask,
+    ) -> bool:
+        """Factorize K, and say whether its inertia is right.
+
+        A variable that is not `free` is cut loose: its row and column are the identity's.
+        """
+        if hessian.indices is not self._sources[0] or jacobian.indices is not self._sources[1]:
+            self.matrix = Symmetric(*_pattern(hessian, jacobian))
+            self._backend = choose_backend(self._backend_name, self.matrix, top.size)
+            self._sources = (hessian.indices, jacobian.indices)
+        _fill(self.matrix.data, hessian, weight, jacobian, top, bottom, free)
+        return self._backend.factor(self.matrix)
+
+    def solve(self, right_side: Vector) -> Vector:
+        """K⁻¹·right_side, by the last factorization."""
+        return self._backend.solve(right_side)
+
+
+@kernel
+def _pattern(hessian: Symmetric, jacobian: Sparse) -> tuple[Indices, Indices, Vector]:
+    """The lower triangle of K by rows, each of which ends in its diagonal entry."""
+    n, m = hessian.indptr.size - 1, jacobian.indptr.size - 1
+    indptr = np.zeros(n + m + 1, np.int32)
+    indices = np.empty(hessian.indices.size + jacobian.indices.size + n + m, np.int32)
+    size = 0
+    for row in range(n + m):
+        if row < n:
+            columns = hessian.indices[hessian.indptr[row] : hessian.indptr[row + 1]]
+        else:
+            columns = jacobian.indices[jacobian.indptr[row - n] : jacobian.indptr[row - n + 1]]
+        for column in columns:
+            if column != row:
+                indices[size] = column
+                size += 1
+        indices[size] = row
+        size += 1
+        indptr[row + 1] = size
+    return indptr, indices[:size], np.zeros(size)
+
+
+@kernel
+def _fill(
+    data: Vector,
+    hessian: Symmetric,
+    weight: float,
+    jacobian: Sparse,
+    top: Vector,
+    bottom: Vector,
+    free: Mask,
+) -> None:
+    size = 0
+    for row in range(top.size):
+        diagonal = top[row]
+        for k in range(hessian.indptr[row], hessian.indptr[row + 1]):
+            column = hessian.indices[k]
+            if column == row:
+                diagonal += weight * hessian.data[k]
+            else:
+                data[size] = weight * hessian.data[k] if free[row] and free[column] else 0.0
+                size += 1
+        data[size] = diagonal if free[row] else 1.0
+        size += 1
+    for row in range(bottom.size):
+        for k in range(jacobian.indptr[row], jacobian.indptr[row + 1]):
+            data[size] = jacobian.data[k] if free[jacobian.indices[k]] else 0.0
+            size += 1
+        data[size] = -bottom[row]
+        size += 1

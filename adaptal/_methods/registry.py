@@ -1,0 +1,36 @@
+"""The methods by name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .._core.names import split_parameters, unknown_name
+from .method import Method
+from .steering.presets import PRESETS as STEERING
+
+STEERING_METHODS = tuple(preset.name for preset in STEERING)
+
+_METHODS = {preset.name: preset for preset in STEERING}
+_METHODS["auto"] = replace(
+    _METHODS["aal-ls"], name="auto", description="the best method for the problem", tol=1e-6
+)
+
+
+def methods() -> dict[str, str]:
+    """The name of each method, with a line that describes it."""
+    return {name: method.description for name, method in _METHODS.items()}
+
+
+def resolve(method: str, options: Mapping[str, Any] | None = None) -> Method:
+    """The method `name` or `name?option=value&...`. Options in the name win over `options`."""
+    if not isinstance(method, str):
+        raise TypeError(f"method must be a name such as 'aal-ls', got {type(method).__name__}")
+    name, own = split_parameters(method.lower())
+    if name not in _METHODS:
+        raise unknown_name("method", name, _METHODS)
+    preset = _METHODS[name]
+    if not (own or options):
+        return preset
+    query = "&".join(f"{key}={value}" for key, value in own.items())
+    changed = preset.options.changed({**(options or {}), **own})
+    return replace(preset, name=f"{name}?{query}" if own else name, options=changed)

@@ -1,0 +1,82 @@
+"""What every method gets for one solve: the gate, the limits, the stopping test and the log."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from .._core.fixed import without_fixed
+from .._core.gate import Gate
+from .._core.judge import stationarity, violation
+from .._core.matrices import Vector
+from .._core.model import Model, Point
+from .._core.result import Result, Status
+from .._core.stopping import StoppingTest
+from .._core.units import Units, measure_units
+from .log import IterationLog
+
+
+class Outcome(NamedTuple):
+    """Where a method ended, in the terms of its own model."""
+
+    status: Status
+    model: Model
+    point: Point
+    y: Vector
+    penalty: float
+    reason: str = ""
+    """A sentence that says more than the status does."""
+
+
+@dataclass
+class Run:
+    gate: Gate
+    x0: Vector
+    y0: Vector | None
+    tol: float
+    max_iter: int
+    time_limit: float
+    log: IterationLog | None
+    callback: Callable[[Result], Any] | None
+    iterations: int = 0
+    started: float = field(default_factory=perf_counter)
+    units: Units = field(init=False)
+    test: StoppingTest = field(init=False)
+
+    def begin(self, x: Vector) -> Model:
+        """The problem without its fixed variables, evaluated at x."""
+        return without_fixed(self.gate.starting_at(x))
+
+    def calibrate(self, model: Model) -> None:
+        """Set up the stopping test, for the model that `begin` returned."""
+        self.units = measure_units(model)
+        self.test = StoppingTest(self.gate, self.units, self.tol)
+
+    def elapsed(self) -> float:
+        return perf_counter() - self.started
+
+    def limit_reached(self) -> Status | None:
+        if self.iterations >= self.max_iter:
+            return Status.iteration_limit
+        return Status.time_limit if self.elapsed() >= self.time_limit else None
+
+    def report(self, model: Model, point: Point, y: Vector, **columns: float) -> Status | None:
+        """Show an iterate to the log and, after the start, to the callback, which may stop us."""
+        if self.log is None and self.callback is None:
+            return None
+        point, y = model.to_original(point, y)
+        row = {
+            "nit": self.iterations,
+            "fun": self.gate.sign * point.f,
+            "violation": violation(self.gate, point),
+            "stationarity": stationarity(self.gate, point, y),
+            **columns,
+        }
+        if self.log is not None:
+            self.log.add(row)
+        if self.callback is not None and self.iterations:
+            try:
+                self.callback(Result(x=point.x.copy(), y=y.copy(), **row))
+            except StopIteration:
+                return Status.stopped
+        return None

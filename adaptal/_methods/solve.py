@@ -1,0 +1,104 @@
+"""`adaptal.solve`."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arguments import finite_vector
+from .._core.gate import Gate
+from .._core.model import NotFiniteError
+from .._core.problem import Problem
+from .._core.result import Result, Status
+from .log import IterationLog
+from .method import Method
+from .options import checked
+from .registry import resolve
+from .run import Outcome, Run
+from .verdict import failed_start, result_of
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    x0: ArrayLike | None = None,
+    y0: ArrayLike | None = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    *,
+    verbose: bool = False,
+    history: bool = False,
+    callback: Callable[[Result], Any] | None = None,
+    **options: Any,
+) -> Result:
+    """Find a local solution of `problem`.
+
+    Parameters
+    ----------
+    problem : Problem
+    method : str
+        One of `adaptal.methods()`, in any case. It may carry options: ``"aal-ls?paper=true"``.
+    x0, y0 : array_like, optional
+        The starting point, in place of the problem's, and the first multipliers.
+    tol : float, optional
+        The largest violation and stationarity of a solution. Each method has its default.
+    max_iter : int, optional
+    time_limit : float, optional
+        Seconds, checked between iterations.
+    verbose : bool
+        Print the iteration log.
+    history : bool
+        Keep the log as ``result.history``.
+    callback : callable, optional
+        Called after each iteration with a `Result` that holds ``x``, ``y`` and the log's columns.
+        Raising ``StopIteration`` ends the solve.
+    **options
+        The method's options.
+    """
+    if not isinstance(problem, Problem):
+        hint = "; adaptal.load turns a spec into one" if isinstance(problem, str) else ""
+        raise TypeError(f"problem must be an adaptal.Problem, got {type(problem).__name__}{hint}")
+    if not (callback is None or callable(callback)):
+        raise TypeError(f"callback must be a function, got {type(callback).__name__}")
+    preset = resolve(method, options)
+    run = Run(
+        Gate(problem),
+        x0=finite_vector("x0", problem.x0 if x0 is None else x0, problem.n),
+        y0=None if y0 is None else finite_vector("y0", y0, problem.m),
+        tol=preset.tol if tol is None else checked("tol", tol, float),
+        max_iter=preset.max_iter if max_iter is None else checked("max_iter", max_iter, int),
+        time_limit=math.inf if time_limit is None else checked("time_limit", time_limit, float),
+        log=IterationLog(verbose) if verbose or history else None,
+        callback=callback,
+    )
+    if not 0 < run.tol < math.inf:
+        raise ValueError(f"tol must be positive and finite, got {tol!r}")
+    result = execute(run, preset)
+    if history and run.log is not None:
+        result.history = run.log.history()
+    if verbose:
+        print(result.message)
+    return result
+
+
+def execute(run: Run, method: Method) -> Result:
+    # Overflow at a trial point is routine here, and ends in that point's rejection.
+    with np.errstate(all="ignore"):
+        try:
+            if (run.gate.xl == run.gate.xu).all():
+                return result_of(run, method.name, _only_point(run))
+            return result_of(run, method.name, method.solver(run, method.options))
+        except NotFiniteError as error:
+            return failed_start(run, method.name, str(error))
+
+
+def _only_point(run: Run) -> Outcome:
+    gate = run.gate.starting_at(run.x0)
+    run.calibrate(gate)
+    y = np.zeros(gate.cl.size)
+    run.report(gate, gate.start, y)
+    status = Status.optimal if run.test.feasible(gate.start) else Status.infeasible
+    return Outcome(status, gate, gate.start, y, 1.0, "Every variable is fixed by its bounds.")

@@ -1,0 +1,82 @@
+"""From where a method ended to the result that the user reads."""
+
+import numpy as np
+
+from .._core.judge import bound_multipliers, stationarity, violation
+from .._core.model import Point
+from .._core.result import Result, Status
+from .run import Outcome, Run
+
+_HEADLINES = {
+    Status.optimal: "Found a first-order solution",
+    Status.infeasible: "Found no feasible point: the violation cannot be lowered from here",
+    Status.unbounded: "The objective improves without limit along feasible points",
+    Status.iteration_limit: "Reached the iteration limit",
+    Status.time_limit: "Reached the time limit",
+    Status.stalled: "Could make no more progress",
+    Status.stopped: "Stopped by the callback",
+}
+_ADVICE = {
+    Status.infeasible: "This verdict is local: check the constraints, or try another x0.",
+    Status.unbounded: "Check the objective's sense, and look for a missing bound.",
+    Status.iteration_limit: "Raise max_iter, or go on from this x and y.",
+    Status.time_limit: "Raise time_limit, or go on from this x and y.",
+    Status.stalled: "Check the derivatives and the scaling, or try another x0, tol or method.",
+}
+
+
+def result_of(run: Run, method: str, outcome: Outcome) -> Result:
+    gate, status = run.gate, outcome.status
+    point, y = outcome.model.to_original(outcome.point, outcome.y)
+    residuals = {"violation": violation(gate, point), "stationarity": stationarity(gate, point, y)}
+    success = status == Status.optimal and max(residuals.values()) <= run.tol
+    measured = ", ".join(f"{name} {value:.1e}" for name, value in residuals.items())
+    sentences = [f"{_HEADLINES[status]} ({measured}).", outcome.reason]
+    if status == Status.optimal and not success:
+        sentences[0] = f"Met the method's own test, but not tol by the judge ({measured})."
+    if status == Status.infeasible:
+        sentences.append(_worst_constraint(run, point))
+    sentences.append(_ADVICE.get(status, ""))
+    return Result(
+        message=" ".join(filter(None, sentences)),
+        success=success,
+        status=status,
+        fun=gate.sign * point.f,
+        x=point.x.copy(),
+        y=y.copy(),
+        z=bound_multipliers(gate, point, y),
+        **residuals,
+        penalty=outcome.penalty,
+        **_effort(run, method),
+    )
+
+
+def failed_start(run: Run, method: str, function: str) -> Result:
+    gate = run.gate
+    return Result(
+        message=(
+            f"The value of {function} is not finite at the starting point. "
+            "Start where it is defined, or add bounds that keep x there."
+        ),
+        success=False,
+        status=Status.evaluation_error,
+        fun=np.nan,
+        x=np.clip(run.x0, gate.xl, gate.xu),
+        y=np.zeros(gate.cl.size),
+        z=np.zeros(gate.xl.size),
+        violation=np.inf,
+        stationarity=np.inf,
+        penalty=np.nan,
+        **_effort(run, method),
+    )
+
+
+def _worst_constraint(run: Run, point: Point) -> str:
+    excess = np.maximum(run.gate.cl - point.c, point.c - run.gate.cu)
+    return f"Constraint {excess.argmax()} is off the most, by {excess.max():.3g}."
+
+
+def _effort(run: Run, method: str) -> dict[str, object]:
+    gate = run.gate
+    counts = {"nit": run.iterations, "nfev": gate.nfev, "njev": gate.njev, "nhev": gate.nhev}
+    return {**counts, "time": run.elapsed(), "method": method}

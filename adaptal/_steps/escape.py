@@ -1,0 +1,33 @@
+"""Telling a minimum of the violation from a maximum or a saddle, such as a start where J = 0."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from .._core.matrices import Vector, transpose_times
+from .._core.model import Model, NotFiniteError, Point
+from .._core.units import nearby
+
+
+def excess(model: Model, point: Point) -> Vector:
+    """How far each constraint lies outside its range, with its sign."""
+    return point.c - np.clip(point.c, model.cl, model.cu)
+
+
+def less_violated_neighbour(model: Model, point: Point) -> Point | None:
+    """A point nearby where ½‖c‖² is lower than its slope explains, if a few probes find one."""
+    residual = excess(model, point)
+    violation = 0.5 * residual @ residual
+    slope = transpose_times(point.jacobian, residual)
+    random = np.random.default_rng(0)
+    for distance in (0.3, 0.03, 0.003):
+        direction = random.uniform(0.5, 1, point.x.size)
+        mixed = direction * random.choice([-1, 1], direction.size)
+        for probe in (direction, -direction, mixed, -mixed):
+            with suppress(NotFiniteError):
+                trial = model.evaluate(nearby(model, point.x, distance, probe))
+                explained = 2 * abs(slope @ (trial.x - point.x)) + 1e-10 * violation
+                if 0.5 * np.sum(excess(model, trial) ** 2) < violation - explained:
+                    model.differentiate(trial)
+                    return trial
+    return None

@@ -1,0 +1,91 @@
+"""Preconditioned active-set CG that adds and releases many bounds at a time."""
+
+import numpy as np
+
+from .._core.jit import either_way, kernel
+from .._core.matrices import Hessian, Jacobian, Mask, Vector, operator_kernel
+from .faces import hold_blocked, interior, on_face, release, search_path, wrong_signs
+from .quadratic import model_times
+from .vectors import add_multiple, combined, dot, largest
+
+
+@operator_kernel
+def projected_cg(
+    gradient: Vector,
+    hessian: Hessian,
+    weight: float,
+    jacobian: Jacobian,
+    diagonal: Vector,
+    step: Vector,
+    lower: Vector,
+    upper: Vector,
+    radius: float,
+    tolerance: float,
+    most_products: int,
+) -> tuple[Vector, bool]:
+    """Lower q over the box from `step`; also says whether it finished within `most_products`.
+
+    Each face is solved as if it had no bounds, and a projected search then adds those in the way.
+    On a solved face, every bound with a wrong-signed multiplier is released.
+    """
+    free = interior(step, lower, upper)
+    slope = combined(1.0, model_times(hessian, weight, jacobian, step), gradient)
+    while most_products > 0:
+        direction, products = _face_direction(
+            slope, hessian, weight, jacobian, diagonal, free, radius, tolerance, most_products
+        )
+        most_products -= products + 2
+        step, slope, decrease = search_path(
+            slope, hessian, weight, jacobian, step, direction, lower, upper
+        )
+        if hold_blocked(free, step, direction, lower, upper):
+            continue
+        residual = on_face(slope, free)
+        if decrease > 0 and dot(residual, residual) > 4 * tolerance**2:
+            continue
+        if not release(free, wrong_signs(slope, step, free, lower, upper), tolerance):
+            return step, True
+    return step, False
+
+
+@either_way
+def _face_direction(
+    slope: Vector,
+    hessian: Hessian,
+    weight: float,
+    jacobian: Jacobian,
+    diagonal: Vector,
+    free: Mask,
+    radius: float,
+    tolerance: float,
+    most_products: int,
+) -> tuple[Vector, int]:
+    """CG on one face, until it converges or has crossed the whole trust region."""
+    total, direction = np.zeros(slope.size), np.zeros(slope.size)
+    residual = on_face(slope, free)
+    fit = _turn(direction, residual, diagonal, np.inf)
+    for products in range(most_products):
+        if dot(residual, residual) <= tolerance**2:
+            return total, products
+        product = on_face(model_times(hessian, weight, jacobian, direction), free)
+        bend = dot(direction, product)
+        far = (2 * radius + largest(total)) / largest(direction)
+        if not bend * far > fit:
+            add_multiple(total, far, direction)
+            return total, products + 1
+        add_multiple(total, fit / bend, direction)
+        add_multiple(residual, fit / bend, product)
+        fit = _turn(direction, residual, diagonal, fit)
+    return total, most_products
+
+
+@kernel
+def _turn(direction: Vector, residual: Vector, diagonal: Vector, previous_fit: float) -> float:
+    """Make `direction` the next conjugate one, and return rᵀM⁻¹r."""
+    fit = 0.0
+    for i in range(residual.size):
+        fit += residual[i] ** 2 / diagonal[i]
+    memory = fit / previous_fit
+    for i in range(residual.size):
+        direction[i] = memory * direction[i] - residual[i] / diagonal[i]
+    return fit
