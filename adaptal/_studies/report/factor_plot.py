@@ -22,6 +22,7 @@ MOST_NAMED_PROBLEMS = 60
 _MOST_NAMES_IN_A_COLUMN = 28
 _NAME_SIZE = 6
 # In inches.
+_AXES_HEIGHT = 2.1
 _LONGEST_NAME = 1.5
 _LEGEND_HEIGHT = 0.19
 
@@ -38,7 +39,9 @@ def draw_factors(factors: Sequence[Factor], pair: Pair, measure: Measure) -> Fig
             (factor for factor in factors if not math.isnan(factor.value)),
             key=lambda factor: -factor.value,
         )
-        figure, axes = style.new_figure(style.COLUMN_WIDTH, 2.0, below=0.42 + _LEGEND_HEIGHT)
+        figure, axes = style.new_figure(
+            style.COLUMN_WIDTH, _AXES_HEIGHT, below=0.42 + _LEGEND_HEIGHT
+        )
         axes.set_xlabel(f"Problems, sorted by factor ({len(factors)})")
         axes.locator_params(axis="x", integer=True, nbins=7, steps=[1, 2, 5, 10])
         bar_width = 1.0
@@ -51,7 +54,7 @@ def draw_factors(factors: Sequence[Factor], pair: Pair, measure: Measure) -> Fig
     axes.set_xlim(0.3 - margin, len(factors) + 0.7 + margin)
     axes.set_ylim(-LIMIT - 0.55, LIMIT + 0.55)
     axes.set_yticks(range(-LIMIT, LIMIT + 1))
-    axes.set_ylabel(f"−log₂ ratio of {measure.label}")
+    axes.set_ylabel(f"{measure.label.capitalize()}, −log₂ ratio")
     axes.grid(axis="y")
     room = figure.get_figwidth() - 1.2
     for method, side in zip(pair, (1, -1), strict=True):
@@ -74,7 +77,7 @@ def _named_axes(problems: Sequence[str]) -> tuple[Figure, Axes]:
     below = 0.15 + _LEGEND_HEIGHT + max(style.text_width(name, _NAME_SIZE) for name in names)
     wide = len(names) > _MOST_NAMES_IN_A_COLUMN
     width = style.PAGE_WIDTH if wide else style.COLUMN_WIDTH
-    figure, axes = style.new_figure(width, 2.0, below=below)
+    figure, axes = style.new_figure(width, _AXES_HEIGHT, below=below)
     axes.set_xticks(range(1, len(names) + 1), names, rotation=90, fontsize=_NAME_SIZE)
     return figure, axes
 

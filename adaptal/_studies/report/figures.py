@@ -41,7 +41,7 @@ def _profiles(runs: Runs) -> Iterator[Gallery]:
         pictures = []
         for measure in MEASURES:
             profile = performance_profile(runs, methods, measure)
-            if not profile.problems:
+            if all(profile.failures(name) == len(profile.problems) for name in profile.ratios):
                 continue
             failures = ", ".join(f"{name} {profile.failures(name)}" for name in profile.ratios)
             caption = f"{measure.label.capitalize()}. Failures: {failures}."

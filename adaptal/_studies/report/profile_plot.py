@@ -41,12 +41,13 @@ def draw_profile(profile: Profile, study_methods: Sequence[str]) -> Figure:
             {1, LARGEST_RATIO} | {r for r in profile.ratios[method] if r < LARGEST_RATIO}
         )
         heights = [profile.fraction(method, corner) for corner in corners]
-        axes.step(np.log2(corners), heights, where="post", **(look | {"marker": ""}))
+        axes.step(np.log2(corners), heights, where="post", **look, markevery=[])
         # Staggered, so that methods with the same curve all stay visible.
         offset = (place + 0.5) / len(methods)
         marks = (np.arange(_MARKERS_ON_A_LINE) + offset) * end / _MARKERS_ON_A_LINE
         heights = [profile.fraction(method, 2**mark) for mark in marks]
-        axes.plot(marks, heights, zorder=3, **(look | {"linestyle": ""}))
+        (markers,) = axes.plot(marks, heights, **look, zorder=3)
+        markers.set_linestyle("")
         handles.append(Line2D([], [], **look))
 
     powers = range(int(end) + 1)

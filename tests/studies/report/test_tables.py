@@ -1,0 +1,131 @@
+import csv
+import io
+import subprocess
+import sys
+
+import pytest
+
+from adaptal._studies.report import outcome_tables, pair_tables, summary_text
+from adaptal._studies.report.families import default_pairs, profile_groups
+from adaptal._studies.report.formats import Table, as_csv, as_html, as_latex, as_markdown
+from adaptal._studies.report.runs import Runs
+from tests.studies.report.rows import SIX, row, study
+
+
+def test_outcomes_follow_the_judge_and_set_missing_runs_apart():
+    rows = [
+        row("p", "a", status="stalled"),
+        row("q", "a", solved=False),
+        row("r", "a", None, status="crashed"),
+        row("p", "b", None, status="crashed"),
+        row("other", "b"),
+    ]
+    runs = Runs(rows, "pqr", "ab")
+    table = outcome_tables.outcomes(runs)
+    assert table.columns == ["method", "solved", "failed", "not run", "crashed", "rejected"]
+    assert table.rows == [["a", 1, 2, 0, 1, 1], ["b", 0, 1, 2, 1, 0]]
+    assert outcome_tables.solvable_outcomes(runs).rows == [["a", 1, 0, 0, 0], ["b", 0, 1, 0, 1]]
+    assert [line[:4] for line in outcome_tables.disagreements(runs).rows] == [
+        ["p", "a", "stalled", True],
+        ["q", "a", "optimal", False],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("penalty", "label"),
+    [
+        (1.0, "1"),
+        (0.7, "[1e-1, 1)"),
+        (0.1, "[1e-1, 1)"),
+        (0.099, "[1e-2, 1e-1)"),
+        (1e-3 * (1 - 1e-15), "[1e-3, 1e-2)"),
+        (1e-6, "[1e-6, 1e-5)"),
+        (9e-7, "(0, 1e-6)"),
+        (1e-300, "(0, 1e-6)"),
+        (10.0, "> 1"),
+    ],
+)
+def test_penalty_ranges(penalty, label):
+    rows = [row("p", "a", penalty=penalty), row("p", "peer", penalty=None), row("q", "a", None)]
+    table = outcome_tables.penalties(Runs(rows, "pq", ["a", "peer"]))
+    assert table.columns == ["final penalty", "a"]
+    assert {str(name): count for name, count in table.rows if count} == {label: 1}
+
+
+def test_many_methods_become_the_lines_of_the_penalty_table():
+    table = outcome_tables.penalties(Runs(*study(**{f"m{index}": [1] for index in range(20)})))
+    assert table.rows[19] == ["m19", 1, 0, 0, 0, 0, 0, 0, 0]
+
+
+def test_pairwise_table_and_verdict():
+    runs = Runs(*study(base=[40, 10, None, None, 5, None], new=[10, 10, 1, 1, None, None]))
+    solved, iterations, evaluations, *_ = pair_tables.pairwise(runs).rows
+    assert solved == ["new", "base", "solved", 2, 2, 1, None]
+    assert iterations == ["new", "base", "iterations", 1, 1, 0, pytest.approx(0.5)]
+    assert evaluations[3:] == [0, 0, 0, None]
+    assert pair_tables.verdict(runs, ("new", "base")) == (
+        "new against base: solved 4 against 3 of 6, with 0.50 times the iterations."
+    )
+
+
+@pytest.mark.parametrize(("maximize", "better"), [(False, "a"), (True, "b")])
+def test_the_better_objective_depends_on_the_sense(maximize, better):
+    rows = [row("p", "a", fun=1.0, maximize=maximize), row("p", "b", fun=2.0, maximize=maximize)]
+    table = pair_tables.different_objectives(Runs(rows, "p", "ab"))
+    assert table.rows == [["b", "a", "p", 2.0, 1.0, better]]
+
+
+@pytest.mark.parametrize(
+    ("methods", "pairs"),
+    [
+        (" ".join(SIX), ["1 0", "2 0", "4 3", "5 3"]),
+        ("bal-ls bal-ls?a=1&b=2 AAL-LS?b=2&a=1 aal-ls", ["2 1", "3 0"]),
+        ("lancelot-steering-safe lancelot ipopt", ["0 1", "2 0"]),
+        ("ipopt bal-tr aal-tr", ["2 1", "2 0"]),
+        ("ipopt algencan aal-ls", ["1 0", "2 0"]),
+        ("aal-ls", []),
+    ],
+)
+def test_default_pairs(methods, pairs):
+    methods = methods.split()
+    assert [f"{methods.index(a)} {methods.index(b)}" for a, b in default_pairs(methods)] == pairs
+
+
+def test_families_get_their_own_profiles_only_side_by_side():
+    assert profile_groups(SIX) == {"all": SIX, "line-search": SIX[:3], "trust-region": SIX[3:]}
+    assert profile_groups(SIX[:4]) == {"all": SIX[:4]}
+
+
+def test_bad_pairs_are_refused():
+    with pytest.raises(ValueError, match="Did you mean 'aal-ls'"):
+        Runs([], [], SIX, [("aal_ls", "bal-ls")])
+    with pytest.raises(ValueError, match="two different methods"):
+        Runs([], [], SIX, [("aal-ls", "aal-ls")])
+
+
+def test_every_format_escapes_its_own_syntax():
+    name = "[a_b]&<c>|%,μ\n\\"
+    table = Table("t", "Title", "Caption.", ["x_y", "value"], [[name, -1 / 3], ["b", None]])
+    assert list(csv.reader(io.StringIO(as_csv(table))))[1:] == [[name, repr(-1 / 3)], ["b", ""]]
+    assert r"| \[a\_b\]\&\<c\>\|%,μ \\ |" in as_markdown(table)
+    assert "<td>[a_b]&amp;&lt;c&gt;|%,μ \\</td>" in as_html(table)
+    assert as_latex(table).splitlines()[3:6] == [
+        r"x\_y & value \\",
+        r"\midrule",
+        r"{[}a\_b{]}\&\textless{}c\textgreater{}\textbar{}\%,U+03BC \textbackslash{} & $-$0.333 \\",
+    ]
+
+
+def test_the_summary_says_when_runs_are_missing():
+    rows, problems, methods = study(a=[1, 2], b=[2, 4])
+    assert "unfinished" not in summary_text(rows, problems=problems, methods=methods)
+    assert "1 of 4 runs are missing" in summary_text(rows[1:], problems=problems, methods=methods)
+
+
+def test_the_summary_does_not_import_matplotlib():
+    code = (
+        "import sys; from adaptal._studies.report import summary_text;"
+        f"summary_text({[row('p', 'a'), row('p', 'b')]}, problems=['p'], methods=['a', 'b']);"
+        "sys.exit('matplotlib' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
