@@ -14,8 +14,9 @@ from .kernels import Kernel, kernels_of
 from .structure import Family, Structure
 from .verification import check_kernel, check_whole, trial_points
 
-# Up to this size one flat SX graph beats loops over the families, in spite of being slower to load.
-_LARGEST_EXPANDED = 300
+# A flat SX graph runs several times faster than MX's loops over the families, but each of its
+# operations has to be built, stored and read back.
+_MOST_OPERATIONS_EXPANDED = 600_000
 
 
 def _evaluated(kernels: list[Kernel], point: MX, orders: Sequence[int]) -> list[MX]:
@@ -52,8 +53,28 @@ def _graphs(
         casadi.Function("derivatives", [x], derivatives),
         casadi.Function("hessian", [x, y, weight], hessian),
     ]
-    size = structure.linear.nnz + structure.weights.nnz + hessian[0].nnz() + x.numel()
-    return [graph.expand() for graph in graphs] if size <= _LARGEST_EXPANDED else graphs
+    limit = _MOST_OPERATIONS_EXPANDED
+    sizes = _operation_counts(structure, elements, groups)
+    return [one.expand() if size <= limit else one for one, size in zip(graphs, sizes, strict=True)]
+
+
+def _operation_counts(
+    structure: Structure, elements: list[Kernel], groups: list[Kernel]
+) -> list[int]:
+    """Rough sizes of the three graphs, were they expanded."""
+    uses = np.bincount(structure.weights.indices, minlength=structure.weights.shape[1])
+    counts = np.full(3, 2 * (structure.linear.nnz + structure.quadratic.nnz))
+    widths = np.zeros_like(uses)
+    for kernel in elements + groups:
+        members = kernel.family.members
+        counts += [members.size * casadi.n_nodes(part) for part in kernel.parts]
+        if not kernel.family.of_groups:
+            counts += [2 * uses[members].sum() * part.numel() for part in kernel.parts]
+            widths[members] = kernel.family.arity
+    lengths = np.diff(structure.linear.indptr) + (structure.weights != 0) @ widths
+    for kernel in groups:
+        counts[2] += (np.minimum(lengths[kernel.family.members], structure.box.x0.size) ** 2).sum()
+    return counts.tolist()
 
 
 def _checked_kernels(

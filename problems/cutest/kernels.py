@@ -33,11 +33,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "arccos": casadi.acos,
     "arctan": casadi.atan,
     "arctan2": casadi.atan2,
-    **{
-        name: getattr(casadi, name)
-        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10")
-        + ("sqrt", "sign", "erf")
-    },
+    **{name: getattr(casadi, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: getattr(casadi, name) for name in ("exp", "log", "log10", "sqrt", "sign", "erf")},
 }
 
 
@@ -97,7 +94,9 @@ class Kernel:
         if not isinstance(tree, Fork):
             return leaf(tree)
         condition = self._expression(tree.condition)
-        sides = zip(*(self._merged(side, leaf) for side in tree[1:]), strict=True)  # type: ignore[arg-type]
+        sides = zip(
+            self._merged(tree.if_true, leaf), self._merged(tree.if_false, leaf), strict=True
+        )
         return [casadi.if_else(condition, *map(casadi.densify, pair)) for pair in sides]
 
     def _differentiated(self, returned: list[Any] | None) -> list[Any]:

@@ -1,6 +1,7 @@
 """A problem from the cache, else converted, else left to S2MPJ's own functions."""
 
 import logging
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from .cache import Model
 from .conversion import convert
 from .fallback import InterpretedFunctions
 from .source import instantiate
-from .structure import read_structure
+from .structure import Structure, read_structure
 from .tracing import NotConvertible
+from .verification import check_whole, trial_points
 
 _log = logging.getLogger("adaptal.cutest")
 
@@ -37,7 +39,21 @@ def _build(name: str, arguments: Arguments) -> Model:
     except NotConvertible as reason:
         message = "%s runs on S2MPJ's own, slower, functions: %s"
         _log.warning(message, label(name, arguments), reason)
-        return Model(InterpretedFunctions(name, arguments, source, structure), box, [])
+        return Model(_fall_back(name, arguments, source, structure), box, [])
     model = Model(functions, box, miscoded)
     cache.write(name, arguments, model)
     return model
+
+
+def _fall_back(
+    name: str, arguments: Arguments, source: Any, structure: Structure
+) -> InterpretedFunctions:
+    functions = InterpretedFunctions(name, arguments, source, structure)
+    # It shares its assembly with the conversion, so it cannot be trusted unchecked either.
+    points = trial_points(structure.box)
+    try:
+        with np.errstate(all="ignore"):
+            check_whole(source, structure, functions, points, with_derivatives=False)
+    except NotConvertible as error:
+        raise RuntimeError(f"{label(name, arguments)} is misread: {error}") from error
+    return functions

@@ -1,7 +1,7 @@
 """Running S2MPJ's code, with `sys.path` and `sys.modules` left alone."""
 
 import builtins
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from .arguments import Arguments, label
-from .installation import library_file, problem_file
+from .installation import index, library_file, problem_file
+
+_SHORTEST_DOUBLED = 64
 
 
 def builtins_importing(stand_ins: Mapping[str, Any]) -> dict[str, Any]:
@@ -31,14 +33,34 @@ def _run(file: Path, stand_ins: Mapping[str, Any]) -> SimpleNamespace:
     return SimpleNamespace(**namespace)
 
 
+def _with_spare_room(arrset: Callable[..., Any]) -> Callable[..., Any]:
+    """S2MPJ's `arrset`, which copies a table for each new entry, made to double it instead."""
+
+    def set_entry(table: Any, position: Any, value: Any) -> Any:
+        appends = type(position) is int and position == len(table) >= _SHORTEST_DOUBLED
+        if appends and table.dtype == object and table.ndim == 1:
+            room = table.base
+            if room is None or room.size <= position:
+                room = np.append(table, np.full(position, None))
+            table = room[: position + 1]
+        return arrset(table, position, value)
+
+    return set_entry
+
+
 @cache
-def _library() -> SimpleNamespace:
-    return _run(library_file(), {})
+def _stand_ins() -> dict[str, Any]:
+    """Modules under which building a problem does not take time quadratic in its size."""
+    library = _run(library_file(), {})
+    library.arrset = _with_spare_room(library.arrset)
+    # The union is sorted anew for each element, only to list the linear rows, which we do not use.
+    numpy = SimpleNamespace(**vars(np) | {"union1d": lambda so_far, _: so_far})
+    return {"s2mpjlib": library, "numpy": numpy}
 
 
 def instantiate(name: str, arguments: Arguments = ()) -> Any:
     """S2MPJ's own object for the problem."""
-    problem_class = getattr(_run(problem_file(name), {"s2mpjlib": _library()}), name)
+    problem_class = getattr(_run(problem_file(name), _stand_ins()), name)
     try:
         with np.errstate(all="ignore"):
             source = problem_class(*arguments)
@@ -48,4 +70,6 @@ def instantiate(name: str, arguments: Arguments = ()) -> Any:
         ) from error
     # Constants shared by the element and group functions are only set by this call.
     source.getglobs()
+    if name in index() and index()[name]["isfeasibility"] == "1":
+        source.objgrps = np.empty(0, int)  # At most a constant, which becomes 0 like the others.
     return source

@@ -5,8 +5,8 @@ from typing import Any
 import casadi
 import numpy as np
 
+from adaptal._core.functions import Functions
 from adaptal._core.matrices import Vector, to_scipy
-from adaptal._core.symbolic import CasadiFunctions
 
 from .kernels import Kernel
 from .structure import Box, Structure
@@ -100,18 +100,18 @@ def check_kernel(source: Any, kernel: Kernel, points: Vector) -> bool:
 def _require(what: str, ours: Any, theirs: Any) -> None:
     error = discrepancy(ours, theirs)
     if error > 100 * _ROUNDING:
-        raise NotConvertible(f"the converted {what} differs from S2MPJ's by {error:.1e}")
+        raise NotConvertible(f"the assembled {what} differs from S2MPJ's by {error:.1e}")
 
 
 def check_whole(
     source: Any,
     structure: Structure,
-    functions: CasadiFunctions,
+    functions: Functions,
     points: Vector,
     with_derivatives: bool,
 ) -> None:
     """Check the assembly, on the objective and a few rows, since S2MPJ's evaluator is slow."""
-    random, m = np.random.default_rng(0), functions.m
+    random, m = np.random.default_rng(0), structure.box.cl.size
     objective = structure.outputs[[0]].indices
     cheap = objective.size + structure.weights[objective].nnz <= _LARGEST_OBJECTIVE_DIFFERENTIATED
     for x in points[:2]:
