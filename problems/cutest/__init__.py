@@ -1,16 +1,20 @@
 """The CUTEst problems, from their Python translation S2MPJ, at compiled speed."""
 
+from typing import TYPE_CHECKING
+
 from adaptal._core.names import unknown_name
-from adaptal._core.problem import Problem
 
 from .arguments import parse_arguments
 from .installation import exact_name, names
 from .sets import SETS
 
+if TYPE_CHECKING:
+    from adaptal import Problem
+
 __all__ = ["SETS", "load", "names"]
 
 
-def load(name: str, /, **parameters: str) -> Problem:
+def load(name: str, /, **parameters: str) -> "Problem":
     """The problem `name`; the parameter ``args`` holds S2MPJ's arguments, comma-separated."""
     name = exact_name(name)
     for key in parameters:
@@ -18,7 +22,10 @@ def load(name: str, /, **parameters: str) -> Problem:
             raise unknown_name("CUTEst parameter", key, ["args"])
     arguments = parse_arguments(name, parameters.get("args"))
 
-    from .loading import load_model  # CasADi is not needed for listing problems.
+    # Listing problems needs neither numba nor CasADi.
+    from adaptal import Problem
+
+    from .loading import load_model
 
     model = load_model(name, arguments)
     n, m = model.box.x0.size, model.box.cl.size
