@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
@@ -46,7 +45,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from .._studies.compare import compare
-    from .._studies.store import HEADER
 
     settings = {
         "tol": arguments.tol,
@@ -55,8 +53,6 @@ def run(arguments: Namespace) -> int:
         "options": given_options(arguments),
     }
     folder = arguments.out or default_folder(arguments.problems, arguments.methods, settings)
-    if (folder / HEADER).exists() and not arguments.quiet:
-        print(f"Found a study in {folder}; its finished runs are not repeated.", file=sys.stderr)
     try:
         study = compare(
             arguments.problems,

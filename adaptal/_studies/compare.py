@@ -86,6 +86,8 @@ def compare(
         definition = define(sources, solvers, _inspect(doubtful, seconds, pool, progress))
         header = new_header(KIND, ("problem", "method"), definition)
         with open_store(folder, header, partial(differences, wanted=definition)) as store:
+            if progress and store.rows:
+                print(f"{folder} has {len(store.rows)} of {len(runs)} runs.", file=sys.stderr)
             if runs.keys() - store.finished():
                 if progress:
                     print("Preparing the methods (compiled on first use) ...", file=sys.stderr)

@@ -48,7 +48,7 @@ def gather_sources(problems: Given | Iterable[Given]) -> list[Source]:
             raise TypeError(f"problems are set names, specs or Problem objects, got {given!r:.80}")
         text = fspath(given).strip()
         if not any(mark in text for mark in ":./\\"):
-            found = [Source(spec, listed=True) for spec in problem_set(text)]
+            found = [Source(spec, listed=True) for spec in _set_members(text)]
         else:
             location, parameters = split_parameters(text)
             prefix, colon, name = location.partition(":")
@@ -65,6 +65,13 @@ def gather_sources(problems: Given | Iterable[Given]) -> list[Source]:
         sources[item] if isinstance(item, str) else _from_object(item, taken)
         for item in dict.fromkeys(order)
     ]
+
+
+def _set_members(name: str) -> list[str]:
+    try:
+        return problem_set(name)
+    except ValueError as error:
+        raise ValueError(f"{error} One problem is written as in 'cutest:HS71'.") from error
 
 
 def _from_object(problem: Problem, taken: set[str]) -> Source:

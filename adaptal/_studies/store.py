@@ -89,7 +89,7 @@ def _parse_rows(path: Path, key: Sequence[str]) -> tuple[list[Row], bytes]:
     content = path.read_bytes() if path.exists() else b""
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
         raise ValueError(f"{path} has been saved as UTF-16; save it as UTF-8")
-    lines = content.split(b"\n")
+    lines = content.splitlines(keepends=True)
     rows = {}
     for number, line in enumerate(lines, 1):
         if not line.strip():
@@ -98,7 +98,7 @@ def _parse_rows(path: Path, key: Sequence[str]) -> tuple[list[Row], bytes]:
             row = json.loads(line)
             rows[tuple(row[name] for name in key)] = row
         except (ValueError, KeyError, TypeError) as error:
-            if number == len(lines):
+            if not line.endswith((b"\n", b"\r")):
                 return list(rows.values()), content.removesuffix(line)
             raise ValueError(
                 f"{path}, line {number} is not a row. Delete that line; resuming repeats its run."

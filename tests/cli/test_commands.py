@@ -73,6 +73,7 @@ def test_not_solved_is_status_1(command):
         ("solve cutest:HS71 --option paper=true --option paper=false", "twice"),
         ("solve cutest:HS71 --option verbose=true", "verbose"),
         ("solve cutest:HS71 --tol -1", "tol"),
+        ("compare HS71", "cutest:HS71"),
         ("compare hss", "'hs'"),
         ("compare --jobs 0", "jobs"),
         ("compare --methods ,", "no methods"),
@@ -115,7 +116,7 @@ def test_compare_completes_resumes_and_refuses_another_study(command, tmp_path):
 
     assert command(line)[0] == 0
     status, _, error = command(f"{line} --time-limit 9 --out {folder.name}")
-    assert status == 2
+    assert (status, error.count("\n")) == (2, 1)
     assert "its time_limit is 60.0, not 9.0" in error
     assert (folder / "rows.jsonl").read_text() == rows
 

@@ -45,8 +45,9 @@ def test_a_row_is_in_the_file_as_soon_as_it_is_added(folder):
         (lambda text: text[:-1], ["a", "b"]),
         (lambda text: text + b"\0" * 50, ["a", "b"]),
         (lambda text: b"\xef\xbb\xbf" + text.replace(b"\n", b"\r\n\r\n"), ["a", "b"]),
+        (lambda text: text.replace(b"\n", b"\r"), ["a", "b"]),
     ],
-    ids=["torn", "torn first row", "no last newline", "power cut", "saved on Windows"],
+    ids=["torn", "torn first row", "no last newline", "power cut", "saved on Windows", "CR"],
 )
 def test_whole_rows_survive_and_more_can_follow(folder, edit, kept):
     path = folder / "rows.jsonl"
