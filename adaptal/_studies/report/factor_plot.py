@@ -49,9 +49,10 @@ def draw_factors(factors: Sequence[Factor], pair: Pair, measure: Measure) -> Fig
     if key := _draw_bars(axes, factors, bar_width):
         figure.legend(handles=key, loc="lower center", ncols=len(key), handlelength=1)
     axes.axhline(0, color="black", linewidth=0.6)
+    # Keep a few bars from growing wide, and a thin one from merging with the frame.
+    margin = max(0.015 * len(factors), (5 - len(factors)) / 2)
+    axes.set_xlim(0.4 - margin, len(factors) + 0.6 + margin)
     # The bands beyond the longest bars hold the two names.
-    margin = max(0, (5 - len(factors)) / 2)
-    axes.set_xlim(0.3 - margin, len(factors) + 0.7 + margin)
     axes.set_ylim(-LIMIT - 0.55, LIMIT + 0.55)
     axes.set_yticks(range(-LIMIT, LIMIT + 1))
     axes.set_ylabel(f"{measure.label.capitalize()}, −log₂ ratio")

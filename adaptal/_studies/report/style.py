@@ -32,8 +32,10 @@ COLOURS = ("#000000", BLUE, VERMILION, GREEN, "#CC79A7", ORANGE, "#56B4E9")
 GREY = "#CCCCCC"
 
 # The three cycles have coprime lengths, so that lines differ in greyscale too.
-_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (2.2, 1.2)))
-_MARKERS = "os^vDx+<>"
+# Only the first line is solid, since a later solid one would hide those under it.
+_PATTERNS = ((4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (7, 1.5), (1.6, 2))
+_DASHES = ("-", *((0, pattern) for pattern in _PATTERNS))
+_MARKERS = "os^vDx+<>p*"
 
 _STYLE: dict[Any, Any] = {
     # It ships with matplotlib, and embeds in a PDF twice as fast as DejaVu Sans.
