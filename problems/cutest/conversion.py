@@ -12,7 +12,7 @@ from adaptal._core.symbolic import CasadiFunctions
 from .assembly import Assembly, gather, stacked
 from .kernels import Kernel, kernels_of
 from .structure import Family, Structure
-from .verification import check_kernel, check_whole, trial_points
+from .verification import check_derivatives, check_kernel, check_values, trial_points
 
 # A flat SX graph runs several times faster than MX's loops over the families, but each of its
 # operations has to be built, stored and read back.
@@ -112,5 +112,8 @@ def convert(source: Any, structure: Structure) -> tuple[CasadiFunctions, list[st
         arguments = _group_arguments(structure, elements, points) if structure.groups else None
         groups = _checked_kernels(source, structure.groups, arguments, miscoded)
         functions = CasadiFunctions(*_graphs(structure, elements, groups))
-        check_whole(source, structure, functions, points, with_derivatives=not miscoded)
+        check_values(source, functions, points)
+        if not miscoded:  # Otherwise S2MPJ's sums are known to be wrong.
+            for x in points[:2]:
+                check_derivatives(source, structure, functions, x)
     return functions, sorted(miscoded)

@@ -13,7 +13,7 @@ from .fallback import InterpretedFunctions
 from .source import instantiate
 from .structure import Structure, read_structure
 from .tracing import NotConvertible
-from .verification import check_whole, trial_points
+from .verification import check_values, trial_points
 
 _log = logging.getLogger("adaptal.cutest")
 
@@ -53,7 +53,7 @@ def _fall_back(
     points = trial_points(structure.box)
     try:
         with np.errstate(all="ignore"):
-            check_whole(source, structure, functions, points, with_derivatives=False)
+            check_values(source, functions, points)
     except NotConvertible as error:
         raise RuntimeError(f"{label(name, arguments)} is misread: {error}") from error
     return functions

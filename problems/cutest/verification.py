@@ -1,5 +1,6 @@
 """Checks of a conversion against S2MPJ's own code, at x0 and at seeded points away from it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import casadi
@@ -97,43 +98,62 @@ def check_kernel(source: Any, kernel: Kernel, points: Vector) -> bool:
     return not any(verdicts)
 
 
-def _require(what: str, ours: Any, theirs: Any) -> None:
-    error = discrepancy(ours, theirs)
-    if error > 100 * _ROUNDING:
-        raise NotConvertible(f"the assembled {what} differs from S2MPJ's by {error:.1e}")
-
-
-def check_whole(
-    source: Any,
-    structure: Structure,
-    functions: Functions,
-    points: Vector,
-    with_derivatives: bool,
+def _require(
+    what: str, ours: Any, theirs: Any, along: Callable[[float], Any] | None = None
 ) -> None:
-    """Check the assembly, on the objective and a few rows, since S2MPJ's evaluator is slow."""
-    random, m = np.random.default_rng(0), structure.box.cl.size
-    objective = structure.outputs[[0]].indices
-    cheap = objective.size + structure.weights[objective].nnz <= _LARGEST_OBJECTIVE_DIFFERENTIATED
+    """Ours must equal theirs or else, since theirs may be miscoded, the slope of `along`."""
+    error = discrepancy(ours, theirs)
+    if error <= 100 * _ROUNDING:
+        return
+    if along is not None and np.isfinite(ours).all():
+        slopes = ((along(step) - along(-step)) / (2 * step) for step in _DIFFERENCE_STEPS)
+        if any(discrepancy(slope, ours) <= _DIFFERENCE_ERROR for slope in slopes):
+            return
+    raise NotConvertible(f"the assembled {what} differs from S2MPJ's by {error:.1e}")
+
+
+def check_values(source: Any, functions: Functions, points: Vector) -> None:
+    """Check the assembly on the objective and a few rows only, since S2MPJ's evaluator is slow."""
+    random = np.random.default_rng(0)
     for x in points[:2]:
-        rows = random.choice(m, min(m, _ROWS_CHECKED), replace=False)
-        groups, column = [source.congrps[row] for row in rows], x.reshape(-1, 1)
-        f, c = functions.values(x)
-        _require("objective", f, source.evalgrsum(True, objective, column, 1))
+        rows, groups = _some_rows(source, random)
+        (f, c), column = functions.values(x), x.reshape(-1, 1)
+        _require("objective", f, source.evalgrsum(True, source.objgrps, column, 1))
         _require("constraint", c[rows], source.evalgrsum(False, groups, column, 1))
-        if not with_derivatives:
-            continue
-        gradient, jacobian = functions.derivatives(x)
-        if cheap:
-            _require("gradient", gradient, source.evalgrsum(True, objective, column, 2)[1])
-        if m:
-            theirs = source.evalgrsum(False, groups, column, 2)[1].toarray()
-            _require("Jacobian", to_scipy(jacobian)[rows].toarray(), theirs)
-    if with_derivatives:
-        y, direction = np.zeros(m), random.standard_normal((x.size, 1))
-        y[rows] = random.standard_normal(rows.size)
-        product = np.zeros_like(direction)
-        if cheap:
-            product += source.evalHJv("Hv", objective, column, direction, [])
-        if m:
-            product += source.evalHJv("HIv", groups, column, direction, y[rows])
-        _require("Hessian", to_scipy(functions.hessian(x, y, float(cheap))) @ direction, product)
+
+
+def check_derivatives(source: Any, structure: Structure, functions: Functions, x: Vector) -> None:
+    """Check the assembly by products with a Lagrangian of a few rows and a cheap objective."""
+    random = np.random.default_rng(1)
+    rows, groups = _some_rows(source, random)
+    objective = structure.outputs[[0]].indices
+    size = objective.size + structure.weights[objective].nnz
+    weight = float(size <= _LARGEST_OBJECTIVE_DIFFERENTIATED)
+    y, v = np.zeros(source.m), random.standard_normal(x.size)
+    y[rows] = random.standard_normal(rows.size)
+
+    def value(step: float) -> float:
+        f, c = functions.values(x + step * v)
+        return weight * f + y[rows] @ c[rows]
+
+    def gradient(step: float) -> Vector:
+        of_objective, jacobian = functions.derivatives(x + step * v)
+        return weight * of_objective + to_scipy(jacobian).T @ y
+
+    if not np.isfinite(np.append(*functions.values(x))).all():
+        return
+    column, direction = x.reshape(-1, 1), v.reshape(-1, 1)
+    coded, product = np.zeros_like(column), np.zeros_like(column)
+    if weight:
+        coded += source.evalgrsum(True, objective, column, 2)[1]
+        product += source.evalHJv("Hv", objective, column, direction, [])
+    if rows.size:
+        coded += source.evalHJv("Jtv", groups, column, y[rows], [])
+        product += source.evalHJv("HIv", groups, column, direction, y[rows])
+    _require("gradient", gradient(0) @ v, v @ coded, value)
+    _require("Hessian", to_scipy(functions.hessian(x, y, weight)) @ v, product, gradient)
+
+
+def _some_rows(source: Any, random: np.random.Generator) -> tuple[Any, list[int]]:
+    rows = random.choice(source.m, min(source.m, _ROWS_CHECKED), replace=False)
+    return rows, [source.congrps[row] for row in rows]
