@@ -12,7 +12,8 @@ from .units import Units
 _LENIENCY = 100.0
 # The share of terms that cancel, Σ|J||y|, that counts towards an entry's own size.
 _CANCELLATION = 1e-4
-_FAR = 1e20
+# Relative to the start: a fall of f that is unbounded in itself, and one that is so when x is far.
+_ENDLESS_FALL, _STEEP_FALL, _FAR = 1e20, 1e6, 1e12
 
 
 class StoppingTest:
@@ -25,12 +26,17 @@ class StoppingTest:
     def __init__(self, original: Model, units: Units, tol: float) -> None:
         self._original, self._tol = original, tol
         self._objective_unit, self._row_units = units
+        self.seen_feasible = False
 
-    def observe(self, point: Point) -> None:
-        """An objective that was flat at the start is ordinary once it has been seen to be steep."""
+    def observe(self, point: Point) -> bool:
+        """Take note of an iterate, and say whether it is feasible."""
+        # An objective that was flat at the start is ordinary once it has been seen to be steep.
         if self._objective_unit < 1:
             steepness = float(abs(point.gradient).max())
             self._objective_unit = min(1.0, max(self._objective_unit, steepness))
+        feasible = self.feasible(point)
+        self.seen_feasible |= feasible
+        return feasible
 
     def feasible(self, point: Point) -> bool:
         return _feasible(point.c, self._original.cl, self._original.cu, self._row_units, self._tol)
@@ -52,13 +58,24 @@ class StoppingTest:
         )
 
     def unbounded(self, point: Point) -> bool:
-        """The objective fell past −1e20, at a point as feasible as rounding allows there."""
-        model = self._original
-        if point.f > -_FAR * self._objective_unit * max(1.0, 1e-10 * abs(model.start.f)):
+        """Far out on a ray from the start, f still falls at full rate and no bound lies ahead."""
+        model, start = self._original, self._original.start
+        fall = (start.f - point.f) / max(self._objective_unit, abs(start.f))
+        if fall < _STEEP_FALL:
             return False
+        ray = point.x - start.x
+        if fall < _ENDLESS_FALL and abs(ray).max() < _FAR * max(1.0, abs(start.x).max()):
+            return False
+        open_ahead = np.isinf(np.where(ray > 0, model.xu, model.xl))
+        if -(point.gradient * ray)[open_ahead].sum() < 0.999999 * (start.f - point.f):
+            return False
+        # Constraints hold, and keep away from their bounds, as far as rounding lets us tell.
         terms = abs(times(_magnitudes(point.jacobian), abs(point.x)))
+        drift = times(point.jacobian, ray * open_ahead)
+        closing = np.isfinite(np.where(drift > 0, model.cu, model.cl)) & (model.cl < model.cu)
         excess = np.maximum(model.cl - point.c, point.c - model.cu)
-        return self.feasible(point) or bool((excess <= self._tol + 1e-13 * terms).all())
+        blocked = (excess > self._tol + 1e-11 * terms) | (closing & (abs(drift) > 1e-6 * terms))
+        return not blocked.any()
 
 
 def _magnitudes(jacobian: Jacobian) -> Jacobian:

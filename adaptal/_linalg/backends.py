@@ -6,10 +6,13 @@ from typing import Literal, Protocol, TypeAlias
 import numpy as np
 
 from .._core.matrices import Symmetric, Vector
+from .dense_ldl import DenseLdl
 from .sparse_ldl import SparseLdl
 
-BackendName: TypeAlias = Literal["auto", "qdldl", "cholmod"]
+BackendName: TypeAlias = Literal["auto", "qdldl", "cholmod", "dense"]
 
+# Up to this order a dense factorization costs less than the calls into a sparse one.
+_SMALL = 90
 # Operations per entry of L above which dense supernodes outrun a simplicial factorization.
 _HEAVY_FILL = 100
 
@@ -35,6 +38,9 @@ def require_backend(name: BackendName) -> None:
 
 def choose_backend(name: BackendName, pattern: Symmetric, n: int) -> Backend:
     """The backend for matrices with this pattern, whose first n rows belong to variables."""
+    size = pattern.indptr.size - 1
+    if name == "dense" or (name == "auto" and size <= _SMALL):
+        return DenseLdl(pattern, n)
     if name != "cholmod":
         simplicial = SparseLdl(pattern, n)
         counts = simplicial.column_counts().astype(float)

@@ -1,7 +1,7 @@
 """Changing the fields of a preset, with values checked against their annotations."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Real
@@ -41,9 +41,7 @@ class Options:
                 raise ValueError(f"{name} must be positive and finite, got {value!r}")
 
 
-@cache
-def _field_types(options: type) -> dict[str, Any]:
-    return get_type_hints(options)
+_field_types: Callable[[type], dict[str, Any]] = cache(get_type_hints)
 
 
 def checked(name: str, value: Any, kind: Any) -> Any:

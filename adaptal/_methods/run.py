@@ -52,6 +52,13 @@ class Run:
         self.units = measure_units(model)
         self.test = StoppingTest(self.gate, self.units, self.tol)
 
+    def honest_about_feasibility(self, outcome: Outcome) -> Outcome:
+        """A problem is not infeasible if one of the iterates was feasible."""
+        if outcome.status != Status.infeasible or not self.test.seen_feasible:
+            return outcome
+        reason = "An earlier iterate was feasible, but the violation cannot be lowered from here."
+        return outcome._replace(status=Status.stalled, reason=reason)
+
     def elapsed(self) -> float:
         return perf_counter() - self.started
 

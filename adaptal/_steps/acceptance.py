@@ -11,6 +11,7 @@ SUFFICIENT_DECREASE = 1e-4  # η_s
 _VERY_SUCCESSFUL = 0.9  # η_vs
 _GROW, _SHRINK = 5 / 3, 0.5
 _LARGEST_RADIUS = 1e20
+_SHORTEST_LENGTH = 2.0**-60
 
 
 class Acceptance(Protocol):
@@ -42,14 +43,15 @@ class LineSearch:
     def take(self, merit: Merit, point: Point, step: Vector, predicted: float) -> Point | None:
         """Backtrack until (14) holds."""
         ceiling = merit.value(point) + merit.noise(point)
-        for halvings in range(61):
-            length = 0.5**halvings
-            trial = merit.trial(
-                point, length, step, ceiling - SUFFICIENT_DECREASE * length * predicted
-            )
-            if trial is not None:
+        trial, length = merit.full_step(point, step, predicted), 1.0
+        while not merit.admits(trial, ceiling - SUFFICIENT_DECREASE * length * predicted):
+            length *= 0.5  # γ_α
+            if length < _SHORTEST_LENGTH:
+                trial = None
                 break
-        self.size = min(max(self.size * (_SHRINK if halvings else _GROW), 1e-8), _LARGEST_RADIUS)
+            trial = merit.trial(point, length, step)
+        factor = _GROW if length == 1 else _SHRINK
+        self.size = min(max(factor * self.size, 1e-8), _LARGEST_RADIUS)
         return trial
 
     def exhausted(self, point: Point) -> bool:
@@ -69,8 +71,8 @@ class TrustRegion:
         """Accept if ρ = (actual + ν) / (predicted + ν) ≥ η_s."""
         noise = merit.noise(point)
         ceiling, predicted = merit.value(point) + noise, predicted + noise
-        trial = merit.trial(point, 1.0, step, ceiling - SUFFICIENT_DECREASE * predicted)
-        if trial is None:
+        trial = merit.full_step(point, step, predicted)
+        if trial is None or not merit.admits(trial, ceiling - SUFFICIENT_DECREASE * predicted):
             self.size *= _SHRINK
             return None
         if ceiling - merit.value(trial) >= _VERY_SUCCESSFUL * predicted:

@@ -2,27 +2,34 @@
 
 from typing import Literal, TypeAlias
 
-from .._core.matrices import Vector
+from .._core.matrices import Vector, transpose_times
 from .._linalg.backends import BackendName
 from .active_set_cg import active_set_cg
+from .faces import interior
 from .newton_faces import NewtonFaces
-from .projected_cg import projected_cg
+from .projected_cg import face_direction, projected_cg
 from .quadratic import Quadratic, diagonal_estimate
-from .vectors import within_radius
+from .vectors import dot, largest, within_radius
 
 StepName: TypeAlias = Literal["auto", "cg", "factorization"]
 
 # A kernel cannot be interrupted, so one call does about this many operations at most.
 _MOST_OPERATIONS = 1e9
+# About the cost of the few factorizations that would replace them.
+_PRODUCTS_BEFORE_FACTORIZING = 300
 
 
 class BoxSolver:
-    """`auto` runs CG, and turns to the factorization for good once CG keeps falling short."""
+    """`auto` runs CG, and factorizes where that falls short; CG then rests, longer each time."""
 
-    def __init__(self, step: StepName, backend: BackendName, as_published: bool = False) -> None:
-        self._step, self._as_published = step, as_published
+    def __init__(
+        self, step: StepName, backend: BackendName, convexified: bool, as_published: bool = False
+    ) -> None:
+        self._method, self._convexified, self._as_published = step, convexified, as_published
         self._newton = NewtonFaces(backend)
-        self._shortfalls = 0
+        self._rest, self._next_rest = 0, 0
+        self.factorized = False
+        """Whether the last step came from a factorization."""
 
     def improve(
         self,
@@ -34,21 +41,49 @@ class BoxSolver:
         tolerance: float,
     ) -> Vector:
         """A step with a lower q than `step`; a face counts as solved at residual `tolerance`."""
-        lower, upper = within_radius(lower, upper, radius)
-        if self._step == "factorization" and model.matrix_free:
+        self._model, self._box = model, within_radius(lower, upper, radius)
+        if self._method == "factorization" and model.matrix_free:
             raise ValueError("step='factorization' needs matrices, not LinearOperators")
-        if self._step == "factorization" or self._shortfalls >= 3:
-            return self._newton.minimize(model, step, lower, upper, tolerance)
-        entries = sum(len(getattr(matrix, "data", ())) for matrix in (model[1], model[3]))
+        self.factorized = self._method == "factorization" or self._rest > 0
+        self._rest = max(self._rest - 1, 0)
+        if not self.factorized:
+            step = self._by_cg(step, radius, tolerance)
+        if self.factorized:
+            step = self._newton.minimize(model, step, *self._box, tolerance)
+        self._step = step
+        return step
+
+    def _by_cg(self, step: Vector, radius: float, tolerance: float) -> Vector:
+        model = self._model
+        entries = sum(len(getattr(part, "data", ())) for part in (model.hessian, model.jacobian))
         affordable = max(200, int(_MOST_OPERATIONS / (2 * entries + 20 * step.size)))
         if self._as_published:
-            return active_set_cg(*model, step, lower, upper, tolerance, affordable)
-        may_factorize = self._step == "auto" and not model.matrix_free
-        budget = min(affordable, 300 if may_factorize else 100 + 10 * step.size)
+            return active_set_cg(*model, step, *self._box, tolerance, affordable)
+        may_factorize = self._method == "auto" and not model.matrix_free
+        wanted = _PRODUCTS_BEFORE_FACTORIZING if may_factorize else 100 + 10 * step.size
+        self._budget, self._diagonal = min(affordable, wanted), diagonal_estimate(model)
         step, finished = projected_cg(
-            *model, diagonal_estimate(model), step, lower, upper, radius, tolerance, budget
+            *model,
+            self._diagonal,
+            step,
+            *self._box,
+            radius,
+            tolerance,
+            self._budget,
+            self._convexified,
         )
-        if finished or not may_factorize:
-            return step
-        self._shortfalls += 1
-        return self._newton.minimize(model, step, lower, upper, tolerance)
+        if finished:
+            self._next_rest = 0
+        elif may_factorize:
+            self.factorized = True
+            self._rest, self._next_rest = self._next_rest, 2 * self._next_rest + 1
+        return step
+
+    def correction(self, error: Vector) -> Vector:
+        """−B⁻¹Jᵀ·error on the last step's face: the move that undoes a change `error` of c."""
+        slope = transpose_times(self._model.jacobian, error)
+        if self.factorized:
+            return self._newton.solve_again(-slope)
+        free = interior(self._step, *self._box)
+        limits = (largest(self._step), 1e-4 * dot(slope, slope) ** 0.5, self._budget)
+        return face_direction(slope, *self._model[1:], self._diagonal, free, *limits)[0]

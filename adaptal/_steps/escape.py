@@ -20,7 +20,7 @@ def less_violated_neighbour(model: Model, point: Point) -> Point | None:
     violation = 0.5 * residual @ residual
     slope = transpose_times(point.jacobian, residual)
     random = np.random.default_rng(0)
-    for distance in (0.3, 0.03, 0.003):
+    for distance in (1.0, 0.1, 0.01):
         direction = random.uniform(0.5, 1, point.x.size)
         mixed = direction * random.choice([-1, 1], direction.size)
         for probe in (direction, -direction, mixed, -mixed):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.jit import either_way, kernel
-from .._core.matrices import Hessian, Jacobian, Mask, Vector, operator_kernel
+from .._core.matrices import Hessian, Jacobian, Mask, Vector
 from .quadratic import model_times
 from .vectors import add_multiple, combined, dot
 
@@ -121,6 +121,3 @@ def search_path(
         length *= 0.5
     trial = along_path(step, plain, direction, lower, upper)
     return trial, combined(plain, product, slope), plain_decrease
-
-
-projected_search = operator_kernel(search_path)

@@ -4,19 +4,23 @@ The paper's multipliers are the negatives of ours.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
-from .._core.matrices import Vector
+from .._core.matrices import Vector, times
 from .._core.model import Model, NotFiniteError, Point
 from .vectors import dot, moved
 
 _EPSILON = 2.0**-52
+_MOST_CORRECTIONS = 3
 
 
 class Merit(NamedTuple):
     model: Model
     y: Vector
     penalty: float
+    correction: Callable[[Vector], Vector] | None = None
+    """Gives the move that undoes a given change of c, for second-order corrections."""
 
     def value(self, point: Point) -> float:
         return self.penalty * (point.f + dot(self.y, point.c)) + 0.5 * dot(point.c, point.c)
@@ -26,14 +30,42 @@ class Merit(NamedTuple):
         lagrangian = max(1.0, abs(point.f)) + abs(dot(self.y, point.c))
         return 10 * _EPSILON * (self.penalty * lagrangian + 0.5 * dot(point.c, point.c))
 
-    def trial(self, point: Point, length: float, step: Vector, ceiling: float) -> Point | None:
-        """x + length·step with its derivatives, if all is finite there and L ≤ ceiling."""
+    def trial(self, point: Point, length: float, step: Vector) -> Point | None:
+        """The values at x + length·step, if they are finite."""
         model = self.model
         try:
             trial = model.evaluate(moved(point.x, length, step, model.xl, model.xu))
-            if not -math.inf < self.value(trial) <= ceiling:
-                return None
-            model.differentiate(trial)
         except NotFiniteError:
             return None
+        return trial if math.isfinite(self.value(trial)) else None
+
+    def full_step(self, point: Point, step: Vector, predicted: float) -> Point | None:
+        """x + step, bent back towards the linearized constraints while that lowers L.
+
+        Under a heavy penalty, the curvature of c would otherwise confine steps to a crawl.
+        """
+        trial = self.trial(point, 1.0, step)
+        if trial is None or self.correction is None:
+            return trial
+        good = self.value(point) + self.noise(point) - 0.9 * predicted
+        for _ in range(_MOST_CORRECTIONS):
+            if self.value(trial) <= good:
+                break
+            error = trial.c - point.c - times(point.jacobian, step)
+            if dot(error, error) < 0.1 * predicted:
+                break
+            corrected = self.trial(trial, 1.0, self.correction(error))
+            if corrected is None or self.value(corrected) >= self.value(trial):
+                break
+            trial = corrected
         return trial
+
+    def admits(self, trial: Point | None, ceiling: float) -> bool:
+        """Whether L ≤ ceiling at `trial`, and its derivatives, which this adds, are finite."""
+        if trial is None or not self.value(trial) <= ceiling:
+            return False
+        try:
+            self.model.differentiate(trial)
+        except NotFiniteError:
+            return False
+        return True

@@ -1,62 +1,79 @@
-"""An active-set method that solves each face by a sparse factorization."""
+"""The box QP by factorizations: find the optimal face, and take Newton's step on it."""
 
 import numpy as np
 
-from .._core.matrices import Mask, Sparse, Symmetric, Vector
+from .._core.gate import clipped
+from .._core.jit import kernel
+from .._core.matrices import Mask, Vector
 from .._linalg.backends import BackendName
-from .._linalg.saddle import SaddleSystem
-from .faces import hold_blocked, interior, on_face, projected_search, release, wrong_signs
-from .quadratic import Quadratic, diagonal_estimate, model_times
-from .vectors import dot, largest
+from .central_path import follow_central_path
+from .faces import interior
+from .quadratic import Quadratic
+from .shifted import ShiftedModel
 
-_MOST_FACES = 30
-# Relative to the diagonal of B. The least shift keeps the pivots of a singular face away from 0.
-_LEAST_SHIFT, _FIRST_SHIFT, _MOST_SHIFT = 1e-14, 1e-8, 1e20
+_MOST_FACES = 6
 
 
 class NewtonFaces:
-    """Keeps the symbolic analysis, and the shift that last made a face convex, between calls."""
+    """Guesses the face from the Cauchy step, and corrects the guess by the signs that come out.
+
+    That takes one factorization near a solution. Far from one it may not settle, and changing one
+    bound at a time would take hundreds: a few interior-point steps then find the face.
+    """
 
     def __init__(self, backend: BackendName) -> None:
-        self._system = SaddleSystem(backend)
-        self._last_shift = _FIRST_SHIFT
+        self._model = ShiftedModel(backend)
 
     def minimize(
         self, model: Quadratic, step: Vector, lower: Vector, upper: Vector, tolerance: float
     ) -> Vector:
-        """Lower q over the box from `step`."""
-        slope = model.gradient + model_times(*model[1:], step)
-        free = interior(step, lower, upper)
-        diagonal = diagonal_estimate(model)
-        total = 0.0
-        for _ in range(_MOST_FACES):
-            direction = self.direction(model, diagonal, slope, free)
-            step, slope, decrease = projected_search(
-                slope, *model[1:], step, direction, lower, upper
-            )
-            total += decrease
-            if hold_blocked(free, step, direction, lower, upper):
-                continue
-            released = release(free, wrong_signs(slope, step, free, lower, upper), tolerance)
-            if not released and (
-                decrease <= 0.01 * total or largest(on_face(slope, free)) <= tolerance
-            ):
-                break
-        return step
+        """A minimizer over the box of q, or of q + ½δ‖s‖² where q is not convex."""
+        self._model.reset(model)
+        guess = np.where((lower == 0) | (upper == 0), 0.0, step)
+        solution = self._settle(guess, lower, upper, tolerance)
+        if solution is not None:
+            return solution
+        self._model.shift = 0.0
+        inside, guess = follow_central_path(self._model, step, lower, upper)
+        solution = self._settle(guess, lower, upper, tolerance)
+        return inside if solution is None else solution
 
-    def direction(self, model: Quadratic, diagonal: Vector, slope: Vector, free: Mask) -> Vector:
-        """Newton's direction on the face, with B shifted until it is positive definite there."""
-        _, hessian, weight, jacobian = model
-        assert isinstance(hessian, Symmetric) and isinstance(jacobian, Sparse)
-        ones = np.ones(jacobian.indptr.size - 1)
-        right_side = np.concatenate([on_face(-slope, free), 0 * ones])
-        shift = _LEAST_SHIFT
-        while shift < _MOST_SHIFT:
-            if self._system.factor(hessian, weight, jacobian, shift * diagonal, ones, free):
-                direction = on_face(self._system.solve(right_side)[: free.size], free)
-                if -np.inf < dot(direction, slope) <= 0:
-                    if shift > _LEAST_SHIFT:
-                        self._last_shift = shift
-                    return direction
-            shift = max(10 * shift, self._last_shift / 10)
-        return right_side[: free.size] / diagonal
+    def solve_again(self, right_side: Vector) -> Vector:
+        """B⁻¹·right_side on the face that was factorized last."""
+        return self._model.solve(right_side)
+
+    def _settle(
+        self, step: Vector, lower: Vector, upper: Vector, tolerance: float
+    ) -> Vector | None:
+        """The primal-dual active-set iteration, for as long as its corrections get fewer."""
+        model, free = self._model, interior(step, lower, upper)
+        previous = step.size + 1
+        for _ in range(_MOST_FACES):
+            if not model.factor(free):
+                break
+            step = step - model.solve(model.slope(step))
+            changes = _correct_face(free, step, model.slope(step), lower, upper, tolerance)
+            if changes == 0:
+                return step
+            if changes > previous:
+                break
+            step, previous = clipped(step, lower, upper), changes
+        return None
+
+
+@kernel
+def _correct_face(
+    free: Mask, step: Vector, slope: Vector, lower: Vector, upper: Vector, tolerance: float
+) -> int:
+    """Hold the variables that left the box, free those whose multiplier has the wrong sign."""
+    changes = 0
+    for i in range(step.size):
+        if free[i]:
+            wrong = not lower[i] <= step[i] <= upper[i]
+        else:
+            can_descend = step[i] < upper[i] if slope[i] < 0 else step[i] > lower[i]
+            wrong = can_descend and abs(slope[i]) > tolerance
+        if wrong:
+            free[i] = not free[i]
+            changes += 1
+    return changes

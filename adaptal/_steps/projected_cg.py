@@ -22,6 +22,7 @@ def projected_cg(
     radius: float,
     tolerance: float,
     most_products: int,
+    convexified: bool,
 ) -> tuple[Vector, bool]:
     """Lower q over the box from `step`; also says whether it finished within `most_products`.
 
@@ -31,10 +32,12 @@ def projected_cg(
     free = interior(step, lower, upper)
     slope = combined(1.0, model_times(hessian, weight, jacobian, step), gradient)
     while most_products > 0:
-        direction, products = _face_direction(
+        direction, products, curved = conjugate_gradients(
             slope, hessian, weight, jacobian, diagonal, free, radius, tolerance, most_products
         )
         most_products -= products + 2
+        if convexified and curved:
+            break
         step, slope, decrease = search_path(
             slope, hessian, weight, jacobian, step, direction, lower, upper
         )
@@ -49,7 +52,7 @@ def projected_cg(
 
 
 @either_way
-def _face_direction(
+def conjugate_gradients(
     slope: Vector,
     hessian: Hessian,
     weight: float,
@@ -59,24 +62,27 @@ def _face_direction(
     radius: float,
     tolerance: float,
     most_products: int,
-) -> tuple[Vector, int]:
+) -> tuple[Vector, int, bool]:
     """CG on one face, until it converges or has crossed the whole trust region."""
     total, direction = np.zeros(slope.size), np.zeros(slope.size)
     residual = on_face(slope, free)
     fit = _turn(direction, residual, diagonal, np.inf)
     for products in range(most_products):
         if dot(residual, residual) <= tolerance**2:
-            return total, products
+            return total, products, False
         product = on_face(model_times(hessian, weight, jacobian, direction), free)
         bend = dot(direction, product)
         far = (2 * radius + largest(total)) / largest(direction)
         if not bend * far > fit:
             add_multiple(total, far, direction)
-            return total, products + 1
+            return total, products + 1, not bend > 0
         add_multiple(total, fit / bend, direction)
         add_multiple(residual, fit / bend, product)
         fit = _turn(direction, residual, diagonal, fit)
-    return total, most_products
+    return total, most_products, False
+
+
+face_direction = operator_kernel(conjugate_gradients)
 
 
 @kernel

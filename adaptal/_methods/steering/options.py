@@ -24,11 +24,14 @@ class SteeringOptions(Options):
     violation_target: float | None = None
     stationarity_target: float | None = None
     multiplier_bound: float = math.inf
+    restarts: int = 2
 
     def __post_init__(self) -> None:
         self._require_positive("initial_penalty", "violation_target", "stationarity_target")
         require_backend(self.factorization)
 
     def warm_up_variants(self) -> list[Self]:
-        may_factorize = self.step == "auto" and not self.paper
-        return [self, replace(self, step="factorization")] if may_factorize else [self]
+        if self.paper or self.step != "auto":
+            return [self]
+        by_factors = replace(self, step="factorization")
+        return [replace(self, step="cg"), by_factors, replace(by_factors, factorization="qdldl")]

@@ -1,31 +1,42 @@
-"""The iteration that BAL, AAL and AAL-safe share: Algorithm 3."""
+"""The loop around the steering iteration: set-up, verdicts and restarts."""
 
 import numpy as np
 
-from ..._core.matrices import Hessian, Vector
-from ..._core.model import Model, Point
+from ..._core.matrices import Vector
+from ..._core.model import Model
 from ..._core.result import Status
 from ..._core.scaling import scaled
 from ..._core.slacks import WithSlacks
-from ..._steps.acceptance import Acceptance, LineSearch, TrustRegion
-from ..._steps.box_qp import BoxSolver
 from ..._steps.escape import less_violated_neighbour
-from ..._steps.merit import Merit
-from ..._steps.quadratic import reduction
 from ..run import Outcome, Run
-from .iterate import Iterate
+from .iterate import LEAST_PENALTY, Iterate
+from .iteration import Iteration
 from .options import SteeringOptions
-from .steer import CauchyStep, cauchy_step, steered_step
-from .updates import MULTIPLIER_RULES, PENALTY_CUT, Targets, basic_penalty
+from .updates import PENALTY_CUT
 
 _LARGEST_GRADIENT = 100.0  # G
 _INFEASIBLE_PENALTY = 1e-8  # μ_min
-_FACE_TOLERANCE = 1e-6
 _MOST_STUCK_ITERATIONS = 30
+_DIVERGED = 1e8
+_RESTART_CUT = 1e-3
 
 
 def solve_by_steering(run: Run, options: SteeringOptions) -> Outcome:
-    return _Solver(run, options).solve()
+    """In the default setting, a run that too light a penalty has led astray starts again."""
+    model = _standard_form(run, options.paper)
+    y0 = np.zeros(model.cl.size) if run.y0 is None else model.from_original(run.y0)
+    penalty, dead_ends = options.initial_penalty, []
+    for restarts in range(1 if options.paper else options.restarts + 1):
+        attempt = _Attempt(run, options, Iterate(model, y0, penalty))
+        outcome = attempt.finish(report_start=restarts == 0)
+        if not attempt.astray:
+            reason = f"It restarted from x0 with μ = {penalty:.0e}." if restarts else ""
+            return outcome._replace(reason=reason)
+        dead_ends.append(outcome)
+        if sum(end.status == Status.infeasible for end in dead_ends) == 2:
+            break
+        penalty = max(_RESTART_CUT * penalty, LEAST_PENALTY)
+    return run.honest_about_feasibility(min(dead_ends, key=lambda end: end.point.c @ end.point.c))
 
 
 def _standard_form(run: Run, paper: bool) -> Model:
@@ -36,130 +47,90 @@ def _standard_form(run: Run, paper: bool) -> Model:
     return WithSlacks(scaled(model, _LARGEST_GRADIENT, run.units))
 
 
-class _Solver:
-    def __init__(self, run: Run, options: SteeringOptions) -> None:
-        self._run, self._options = run, options
-        self._model = model = _standard_form(run, options.paper)
-        y = np.zeros(model.cl.size) if run.y0 is None else model.from_original(run.y0)
-        self._iterate = Iterate(model, y, options.initial_penalty)
-        self._targets = Targets(self._iterate, options, run.tol)
-        self._acceptance: Acceptance = (
-            LineSearch() if options.acceptance == "line-search" else TrustRegion()
-        )
-        self._box_solver = BoxSolver(options.step, options.factorization, options.paper)
-        self._update_multipliers = MULTIPLIER_RULES[options.multiplier_rule]
-        self._hessian_for: tuple[Point, Vector, float] | None = None
-        self._hessian: Hessian
-        self._stuck_iterations = 0
+class _Attempt:
+    def __init__(self, run: Run, options: SteeringOptions, iterate: Iterate) -> None:
+        self._run, self._paper, self._iterate = run, options.paper, iterate
+        self._iteration = Iteration(iterate, options, run.tol)
+        self._divergence = _DIVERGED * max(1.0, iterate.violation)
+        self.astray = False
+        """Whether it ended by diverging, or at an infeasible stationary point."""
 
-    def solve(self) -> Outcome:
-        run, iterate = self._run, self._iterate
-        cuts = 0
-        while True:
-            y = self._answer()
-            interrupt = run.report(
-                self._model, iterate.point, y, penalty=iterate.penalty, steering_cuts=cuts
-            )
-            status = self._verdict(y)
-            if status is None:
-                status = interrupt or run.limit_reached()
-            if status is not None:
-                return Outcome(status, self._model, iterate.point, y, iterate.penalty)
-            cuts = self._advance()
+    def finish(self, report_start: bool) -> Outcome:
+        run, iterate, iteration = self._run, self._iterate, self._iteration
+        interrupt = self._report(iterate.y) if report_start else None
+        y = self._answer()
+        while (status := self._verdict(y)) is None:
+            if (status := interrupt or run.limit_reached()) is not None:
+                break
+            iteration.advance()
             run.iterations += 1
+            y = self._answer()
+            interrupt = self._report(y)
+        reason = "The iterates diverged." if self.astray and status == Status.stalled else ""
+        return Outcome(status, iterate.model, iterate.point, y, iterate.penalty, reason)
 
     def _answer(self) -> Vector:
         """The multipliers to stop with."""
-        return self._iterate.y if self._options.paper else self._iterate.best_multipliers()[0]
+        return self._iterate.y if self._paper else self._iterate.best_multipliers()[0]
+
+    def _report(self, y: Vector) -> Status | None:
+        iterate, iteration = self._iterate, self._iteration
+        return self._run.report(
+            iterate.model,
+            iterate.point,
+            y,
+            penalty=iterate.penalty,
+            steering_cuts=iteration.steering_cuts,
+            factorized=int(iteration.box_solver.factorized),
+        )
 
     def _verdict(self, y: Vector) -> Status | None:
-        """Step 1: (18), or the default test on the original problem, and then (19)."""
-        iterate, tol = self._iterate, self._run.tol
-        if self._options.paper:
-            feasible = iterate.worst_violation <= tol
-            if feasible and iterate.lagrangian_measure()[1] <= tol:
-                return Status.optimal
-        else:
-            test = self._run.test
-            original, original_y = self._model.to_original(iterate.point, y)
-            test.observe(original)
-            feasible = test.feasible(original)
-            if feasible and test.optimal(original, original_y):
-                return Status.optimal
-            if test.unbounded(original):
-                return Status.unbounded
-            if not feasible and iterate.violation <= self._targets.tol:
-                # On target when scaled, yet violated in the user's units: aim lower.
-                self._targets.tol = max(0.1 * self._targets.tol, 1e-15)
-        stationary = iterate.feasibility_measure[1] <= tol * min(1.0, iterate.worst_violation)
-        if stationary and not feasible and iterate.worst_violation > tol and not self._escape():
-            if iterate.penalty <= _INFEASIBLE_PENALTY:
-                return Status.infeasible
-            iterate.cut_penalty(PENALTY_CUT)
-        return Status.stalled if self._stuck_iterations > _MOST_STUCK_ITERATIONS else None
+        status = self._paper_verdict() if self._paper else self._default_verdict(y)
+        if status is None and self._iteration.stuck_in_a_row > _MOST_STUCK_ITERATIONS:
+            return Status.stalled
+        return status
 
-    def _escape(self) -> bool:
-        """Leave a maximum or a saddle of the violation, which (19) takes for infeasibility."""
-        iterate = self._iterate
-        neighbour = (
-            None if self._options.paper else less_violated_neighbour(self._model, iterate.point)
-        )
+    def _paper_verdict(self) -> Status | None:
+        """(18) and (19), on the scaled problem."""
+        iterate, tol = self._iterate, self._run.tol
+        if iterate.worst_violation <= tol:
+            return Status.optimal if iterate.lagrangian_measure()[1] <= tol else None
+        return self._heavier_or_infeasible() if self._violation_is_stationary() else None
+
+    def _default_verdict(self, y: Vector) -> Status | None:
+        iterate, test, targets = self._iterate, self._run.test, self._iteration.targets
+        original, original_y = iterate.model.to_original(iterate.point, y)
+        feasible = test.observe(original)
+        if feasible and test.optimal(original, original_y):
+            return Status.optimal
+        if test.unbounded(original):
+            return Status.unbounded
+        if feasible:
+            return None
+        if iterate.violation <= targets.tol:
+            # On target when scaled, yet violated in the user's units: aim lower.
+            targets.tol = max(0.1 * targets.tol, 1e-15)
+        if iterate.violation > self._divergence:
+            self.astray = True
+            return Status.stalled
+        if iterate.worst_violation <= targets.tol or not self._violation_is_stationary():
+            return None
+        neighbour = less_violated_neighbour(iterate.model, iterate.point)
         if neighbour is not None:
             iterate.move_to(neighbour)
-        return neighbour is not None
+            iterate.cut_penalty(PENALTY_CUT)
+            self._iteration.forget_hessian()
+            return None
+        status = self._heavier_or_infeasible()
+        self.astray = status is not None
+        return status
 
-    def _advance(self) -> int:
-        """Steps 2 to 9. Returns the number of steering cuts."""
-        iterate, options, targets = self._iterate, self._options, self._targets
-        while iterate.augmented_measure[0] == 0 and iterate.cut_penalty(PENALTY_CUT):
-            pass
-        hessian = self._current_hessian()
-        if options.steering:
-            cauchy, cuts = steered_step(
-                iterate, hessian, self._acceptance, targets.violation, options.steering_floor
-            )
-        else:
-            cauchy, cuts = cauchy_step(iterate, hessian, self._acceptance), 0
-        stuck = self._take(*self._direction(cauchy))
-        self._stuck_iterations = self._stuck_iterations + 1 if stuck else 0
-        steers = options.steering and iterate.penalty > options.steering_floor
-        if not self._update_multipliers(iterate, targets, stuck) and (stuck or not steers):
-            basic_penalty(iterate, targets, stuck)
-        return cuts
-
-    def _current_hessian(self) -> Hessian:
-        """∇²ℓ at y in the paper setting and at π otherwise; a rejected step leaves it valid."""
-        iterate, last = self._iterate, self._hessian_for
-        if (
-            not last
-            or last[0] is not iterate.point
-            or last[1] is not iterate.y
-            or last[2] != iterate.penalty
-        ):
-            y = iterate.y if self._options.paper else iterate.first_order_multipliers()
-            self._hessian = self._model.hessian(iterate.point, y)
-            self._hessian_for = (iterate.point, iterate.y, iterate.penalty)
-        return self._hessian
-
-    def _direction(self, cauchy: CauchyStep) -> tuple[Vector, float]:
-        """Step 7: a step that satisfies (13a), and its model reduction."""
+    def _violation_is_stationary(self) -> bool:
         iterate = self._iterate
-        tolerance = _FACE_TOLERANCE * iterate.augmented_measure[0]
-        step = self._box_solver.improve(
-            cauchy.model, cauchy.step, iterate.lower, iterate.upper, cauchy.radius, tolerance
-        )
-        decrease = reduction(*cauchy.model, step, self._acceptance.convexified)
-        return (step, decrease) if decrease >= cauchy.decrease else (cauchy.step, cauchy.decrease)
+        return iterate.feasibility_measure[1] <= self._run.tol * min(1.0, iterate.worst_violation)
 
-    def _take(self, step: Vector, predicted: float) -> bool:
-        """Step 8. Returns whether x is stuck: rounding allows no progress on this subproblem."""
-        iterate = self._iterate
-        point = iterate.point
-        merit = Merit(self._model, iterate.y, iterate.penalty)
-        trial = self._acceptance.take(merit, point, step, predicted)
-        if trial is None:
-            return self._acceptance.exhausted(point)
-        before = iterate.augmented_measure[0]
-        iterate.move_to(trial)
-        idle = merit.value(point) - merit.value(trial) <= merit.noise(point)
-        return idle and iterate.augmented_measure[0] >= 0.999 * before
+    def _heavier_or_infeasible(self) -> Status | None:
+        if self._iterate.penalty <= _INFEASIBLE_PENALTY:
+            return Status.infeasible
+        self._iterate.cut_penalty(PENALTY_CUT)
+        return None

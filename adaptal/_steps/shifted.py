@@ -1,0 +1,55 @@
+"""Newton systems of the quadratic model, shifted until they are positive definite."""
+
+import numpy as np
+
+from .._core.matrices import Mask, Sparse, Symmetric, Vector
+from .._linalg.backends import BackendName
+from .._linalg.saddle import SaddleSystem
+from .faces import on_face
+from .quadratic import Quadratic, diagonal_estimate, model_times
+
+# The least shift, relative to the diagonal of B, keeps the pivots of a singular face away from 0.
+_LEAST_SHIFT = 1e-15
+_FIRST_SHIFT, _MOST_SHIFT = 1e-4, 1e30
+
+
+class ShiftedModel:
+    """q(s) + ½δ‖s‖², where δ rises whenever a factorization shows that it is too small.
+
+    The symbolic analysis, and the δ that was last needed, carry over from model to model.
+    """
+
+    def __init__(self, backend: BackendName) -> None:
+        self._system = SaddleSystem(backend)
+        self._last_shift = _FIRST_SHIFT
+
+    def reset(self, model: Quadratic) -> None:
+        assert isinstance(model.jacobian, Sparse)
+        self.model, self.shift = model, 0.0
+        self.diagonal = diagonal_estimate(model)
+        self._ones = np.ones(model.jacobian.indptr.size - 1)
+        self._right_side = np.zeros(self.diagonal.size + self._ones.size)
+
+    def factor(self, free: Mask, barrier: Vector | float = 0.0) -> bool:
+        """Factorize B + δI + diag(barrier) on a face. False if no δ makes it positive definite."""
+        _, hessian, weight, jacobian = self.model
+        assert isinstance(hessian, Symmetric) and isinstance(jacobian, Sparse)
+        self._free = free
+        base = _LEAST_SHIFT * self.diagonal + barrier
+        while not self._system.factor(
+            hessian, weight, jacobian, base + self.shift, self._ones, free
+        ):
+            self._last_shift = 4 * self.shift / weight if self.shift else self._last_shift / 4
+            self._last_shift = max(self._last_shift, 1e-12)
+            self.shift = weight * self._last_shift
+            if self._last_shift > _MOST_SHIFT:
+                self._last_shift = _FIRST_SHIFT
+                return False
+        return True
+
+    def solve(self, right_side: Vector) -> Vector:
+        self._right_side[: right_side.size] = on_face(right_side, self._free)
+        return self._system.solve(self._right_side)[: right_side.size]
+
+    def slope(self, step: Vector) -> Vector:
+        return self.model.gradient + model_times(*self.model[1:], step) + self.shift * step
