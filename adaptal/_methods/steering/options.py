@@ -11,7 +11,7 @@ from ..options import Options
 
 @dataclass(frozen=True)
 class SteeringOptions(Options):
-    """`docs/options.md` describes each field."""
+    """`docs/steering.md` describes each field."""
 
     acceptance: Literal["line-search", "trust-region"] = "line-search"
     steering: bool = True
