@@ -1,0 +1,59 @@
+"""`read_case`: from whatever the user has to a checked case."""
+
+import copy
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from adaptal._core.text_files import FileContentError, decode_text, read_bytes
+from adaptal.opf._case import Case, CaseError
+from adaptal.opf._files import named
+from adaptal.opf._files.fields import case_from_fields
+from adaptal.opf._files.m_file import case_from_script
+from adaptal.opf._files.mat_file import case_from_mat
+
+MAX_BYTES = 250_000_000
+
+
+def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case:
+    """Read and check a MATPOWER case. The result shares no data with `source`.
+
+    `source` is the path of a `.m` or `.mat` file (gzipped or not, up to 250 MB), the name of a
+    case such as "case118" or "pglib_opf_case300_ieee", a PYPOWER dict, or a `Case`. A `.m` file
+    is interpreted, never executed. Raises `CaseError` for bad data or an unknown name, and
+    `OSError` for a file that cannot be opened.
+    """
+    if isinstance(source, Case):
+        case = source.copy()
+        case.check()
+        return case
+    if isinstance(source, Mapping):
+        return case_from_fields(copy.deepcopy(dict(source)), "case")
+    if not isinstance(source, str | os.PathLike):
+        raise CaseError(f"a case is a path, a name, a dict or a Case, not {type(source).__name__}")
+    text = os.fspath(source)
+    if not text or not text.isprintable():
+        raise CaseError(f"{text[:80]!r} is neither a path nor the name of a case")
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)
+    # A folder of results may well be named after its case.
+    if text != path.name or path.suffix or path.is_file():
+        return _read_file(path)
+    if text in named.BUILT_IN:
+        return case_from_fields(named.built_in_fields(text), text)
+    if Path(f"{text}.m").is_file() and text not in named.case_names():
+        return _read_file(Path(f"{text}.m"))
+    return _read_file(named.locate(text))
+
+
+def _read_file(path: Path) -> Case:
+    unpacked = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    try:
+        data = read_bytes(path, MAX_BYTES)
+        if unpacked.suffix.lower() == ".mat" or data.startswith(b"MATLAB 5.0 MAT-file"):
+            return case_from_mat(data, unpacked.stem, path, MAX_BYTES)
+        text = decode_text(data, path)
+    except FileContentError as error:
+        raise CaseError(str(error)) from None
+    del data
+    return case_from_script(text, unpacked.stem, path)
