@@ -27,7 +27,7 @@ class Gate(Model):
         self.xl, self.xu, self.cl, self.cu = problem.xl, problem.xu, problem.cl, problem.cu
         self.sign = -1.0 if problem.maximize else 1.0
         self.nfev = self.njev = self.nhev = 0
-        self._functions = problem._functions
+        self.functions = problem._functions
 
     def starting_at(self, x: Vector) -> Self:
         start = self.evaluate(x)
@@ -40,7 +40,7 @@ class Gate(Model):
             raise NotFiniteError("step")
         x = clipped(x, self.xl, self.xu)
         self.nfev += 1
-        f, c = self._functions.values(x)
+        f, c = self.functions.values(x)
         if not math.isfinite(f):
             raise NotFiniteError("objective")
         if not all_finite(c):
@@ -49,7 +49,7 @@ class Gate(Model):
 
     def differentiate(self, point: Point) -> None:
         self.njev += 1
-        gradient, jacobian = self._functions.derivatives(point.x)
+        gradient, jacobian = self.functions.derivatives(point.x)
         if not all_finite(gradient):
             self._forgive_fixed("gradient", gradient, np.arange(gradient.size))
         if isinstance(jacobian, Sparse):
@@ -74,7 +74,7 @@ class Gate(Model):
         x^1.5, and are refused as a fault of the function.
         """
         self.nhev += 1
-        hessian = self._functions.hessian(point.x, y, self.sign * weight)
+        hessian = self.functions.hessian(point.x, y, self.sign * weight)
         if isinstance(hessian, Operator) or all_finite(hessian.data):
             return hessian
         if point is self.start and ((self.xl < point.x) & (point.x < self.xu)).all():

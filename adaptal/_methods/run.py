@@ -1,8 +1,9 @@
 """What every method gets for one solve: the gate, the limits, the stopping test and the log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from time import perf_counter
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from .._core.fixed import without_fixed
@@ -26,6 +27,8 @@ class Outcome(NamedTuple):
     penalty: float
     reason: str = ""
     """A sentence that says more than the status does."""
+    extras: Mapping[str, Any] = MappingProxyType({})
+    """Fields of the result that only this method has, or that it counts in its own way."""
 
 
 @dataclass

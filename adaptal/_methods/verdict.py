@@ -47,7 +47,7 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
         z=bound_multipliers(gate, point, y),
         **residuals,
         penalty=outcome.penalty,
-        **_effort(run, method),
+        **_effort(run, method) | dict(outcome.extras),
     )
 
 
