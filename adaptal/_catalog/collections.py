@@ -12,7 +12,8 @@ from .._core.problem import Problem
 class Collection(Protocol):
     """What an entry point names, usually a module. The entry's name is the prefix of its specs.
 
-    Importing it must be quick and must not need optional packages.
+    Importing it must be quick and must not need optional packages. A collection that reads files
+    also has `SUFFIXES`, such as ``(".m", ".mat")``; its `load` then takes their paths as names.
     """
 
     SETS: Mapping[str, Callable[[], list[str]]]
@@ -38,3 +39,12 @@ def collection(prefix: str) -> Collection:
     if prefix.lower() not in _entries():
         raise unknown_name("collection", prefix, prefixes())
     return _entries()[prefix.lower()].load()
+
+
+def file_suffixes() -> dict[str, str]:
+    """For each file suffix, the prefix of the collection that reads it."""
+    return {
+        suffix: prefix
+        for prefix in prefixes()
+        for suffix in getattr(collection(prefix), "SUFFIXES", ())
+    }

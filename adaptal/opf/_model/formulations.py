@@ -1,0 +1,214 @@
+"""The four formulations. A bus's balance is: flows out + shunt + load − generation = 0."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..._core.matrices import Indices, Vector
+from .branches import ACTIVE, ANGLE, CARTESIAN, LOADING, POLAR, REACTIVE, ROWS, SERIES, Flows
+from .capability import Cuts
+from .network import Branches, Complex, Network
+from .program import Kind, Program, Rows
+from .start import Start, middle
+
+DEGREES = 180 / np.pi
+
+# The box around Cartesian voltages only keeps iterates near; it must never bind.
+_BOX_MARGIN = 1.1
+
+
+def polar(program: Program, network: Network, start: Start, coordinates: int = POLAR) -> None:
+    """V = v (cos θ + j sin θ)."""
+    buses = network.buses
+    angle = _angles(program, network, start)
+    magnitude = program.add_variables(
+        Kind.MAGNITUDE, buses.rows, start.magnitude, *buses.magnitude_range
+    )
+    balances = _active_balance(program, network, start), _reactive_balance(program, network, start)
+    _shunts(program, network, balances, magnitude)
+    rows = _flow_rows(program, network, balances)
+    _linear_angle_limits(program, network.branches, angle)
+    program.flows = _flows(network.branches, coordinates, angle, magnitude, rows)
+
+
+def cartesian(program: Program, network: Network, start: Start) -> None:
+    """V = e + j f."""
+    buses = network.buses
+    voltage, direction = start.magnitude * np.exp(1j * start.angle), np.exp(1j * buses.angle)
+    real = _voltage_part(program, network, Kind.REAL_VOLTAGE, voltage.real, direction.real)
+    imag = _voltage_part(program, network, Kind.IMAGINARY_VOLTAGE, voltage.imag, direction.imag)
+    balances = _active_balance(program, network, start), _reactive_balance(program, network, start)
+    rows = _flow_rows(program, network, balances)
+    limited, limits = _angle_rows(program, network.branches)
+    rows[limited, ANGLE] = limits
+    program.flows = _flows(network.branches, CARTESIAN, real, imag, rows)
+
+    lower, upper = buses.magnitude_range
+    square = program.constraints.add(Kind.MAGNITUDE, buses.rows, lower**2, upper**2, squared=True)
+    for part in (real, imag):
+        program.add_terms(square, 1, part, power=2)
+        _shunts(program, network, balances, part)
+
+    reference = buses.reference
+    aligned = program.constraints.add(Kind.ANGLE, buses.rows[reference], 0, 0)
+    program.add_terms(aligned, direction.real[reference], imag[reference])
+    program.add_terms(aligned, -direction.imag[reference], real[reference])
+
+
+def dc(program: Program, network: Network, start: Start) -> None:
+    """Lossless and linear: every v is 1, and a branch carries (θ_f − θ_t − shift) / (x tap)."""
+    branches = network.branches
+    angle = _angles(program, network, start)
+    balance = _active_balance(program, network, start)
+    program.add_constants(balance, network.buses.shunt.real)
+
+    def add_flow(rows: Indices, chosen: Rows | slice, factor: Vector | float) -> None:
+        slope = factor * _susceptance(branches)[chosen]
+        program.add_terms(rows, slope, angle[branches.ends[0, chosen]])
+        program.add_terms(rows, -slope, angle[branches.ends[1, chosen]])
+        program.add_constants(rows, -slope * branches.shift[chosen])
+
+    add_flow(balance[branches.ends[0]], slice(None), 1)
+    add_flow(balance[branches.ends[1]], slice(None), -1)
+    rated = np.flatnonzero(np.isfinite(branches.rating))
+    rating = branches.rating[rated]
+    loading = program.constraints.add(
+        Kind.FLOW, branches.rows[rated], -1, 1, unit=rating * network.base
+    )
+    add_flow(loading, rated, 1 / rating)
+    _linear_angle_limits(program, branches, angle)
+
+
+FORMULATIONS: dict[str, Callable[[Program, Network, Start], None]] = {
+    "polar": polar,
+    "cartesian": cartesian,
+    "approximate": partial(polar, coordinates=SERIES),
+    "dc": dc,
+}
+
+
+def add_cuts(program: Program, network: Network, kind: Kind, cuts: Cuts) -> None:
+    rows = network.generators.rows[cuts.generators]
+    cut = program.constraints.add(kind, rows, cuts.lower, cuts.upper, unit=network.base)
+    for power, weight in (
+        (Kind.ACTIVE_POWER, cuts.on_active),
+        (Kind.REACTIVE_POWER, cuts.on_reactive),
+    ):
+        program.add_terms(cut, weight, program.variables[power].indices[cuts.generators])
+
+
+def branch_powers(program: Program, branches: Branches, x: Vector) -> Complex:
+    """The power into each branch at its two ends, as the formulation has it."""
+    if program.flows is not None:
+        return program.flows.powers(x)
+    near, far = x[program.variables[Kind.ANGLE].indices[branches.ends]]
+    return np.outer([1 + 0j, -1], _susceptance(branches) * (near - far - branches.shift))
+
+
+def _susceptance(branches: Branches) -> Vector:
+    return 1 / (branches.impedance.imag * branches.tap)
+
+
+def _angles(program: Program, network: Network, start: Start) -> Indices:
+    buses = network.buses
+    lower, upper = (np.where(buses.reference, buses.angle, free) for free in (-np.inf, np.inf))
+    return program.add_variables(Kind.ANGLE, buses.rows, start.angle, lower, upper, DEGREES)
+
+
+def _voltage_part(
+    program: Program, network: Network, kind: Kind, start: Vector, direction: Vector
+) -> Indices:
+    """At a reference bus the larger part keeps its sign, which rules out the angle θ + 180°."""
+    buses = network.buses
+    reach = _BOX_MARGIN * buses.magnitude_range.upper
+    lower = np.where(buses.reference & (direction > 0.5), 0, -reach)
+    upper = np.where(buses.reference & (direction < -0.5), 0, reach)
+    return program.add_variables(kind, buses.rows, start, lower, upper)
+
+
+def _active_balance(program: Program, network: Network, start: Start) -> Indices:
+    base, buses, generators, _, lines = network
+    balance = program.constraints.add(Kind.ACTIVE_BALANCE, buses.rows, 0, 0, unit=base)
+    program.add_constants(balance, buses.load.real)
+    output = program.add_variables(
+        Kind.ACTIVE_POWER, generators.rows, start.active, *generators.active_range, base
+    )
+    program.add_terms(balance[generators.bus], -1, output)
+    transfer = program.add_variables(
+        Kind.TRANSFER, lines.rows, lines.transfer, *lines.transfer_range, base
+    )
+    program.add_terms(balance[lines.ends[0]], 1, transfer)
+    program.add_terms(balance[lines.ends[1]], -lines.efficiency, transfer)
+    program.add_constants(balance[lines.ends[1]], lines.idle_loss)
+    return balance
+
+
+def _reactive_balance(program: Program, network: Network, start: Start) -> Indices:
+    base, buses, generators, _, lines = network
+    balance = program.constraints.add(Kind.REACTIVE_BALANCE, buses.rows, 0, 0, unit=base)
+    program.add_constants(balance, buses.load.imag)
+    output = program.add_variables(
+        Kind.REACTIVE_POWER, generators.rows, start.reactive, *generators.reactive_range, base
+    )
+    program.add_terms(balance[generators.bus], -1, output)
+    for end, kind in enumerate((Kind.REACTIVE_FROM, Kind.REACTIVE_TO)):
+        limits = lines.reactive_ranges[end]
+        support = program.add_variables(kind, lines.rows, middle(limits), *limits, base)
+        program.add_terms(balance[lines.ends[end]], -1, support)
+    return balance
+
+
+def _shunts(
+    program: Program, network: Network, balances: tuple[Indices, Indices], voltage: Indices
+) -> None:
+    program.add_terms(balances[0], network.buses.shunt.real, voltage, power=2)
+    program.add_terms(balances[1], network.buses.shunt.imag, voltage, power=2)
+
+
+def _flow_rows(program: Program, network: Network, balances: tuple[Indices, Indices]) -> Indices:
+    """Add |S|²/rating² ≤ 1 at both ends, and list the rows in which each branch's flows appear."""
+    branches = network.branches
+    rated = np.isfinite(branches.rating)
+    rating = branches.rating[rated] * network.base
+    rows = np.full((branches.rows.size, ROWS), -1, np.int32)
+    for end, kind in enumerate((Kind.FLOW_FROM, Kind.FLOW_TO)):
+        rows[:, ACTIVE + end] = balances[0][branches.ends[end]]
+        rows[:, REACTIVE + end] = balances[1][branches.ends[end]]
+        rows[rated, LOADING + end] = program.constraints.add(
+            kind, branches.rows[rated], upper=1, unit=rating, squared=True
+        )
+    return rows
+
+
+def _flows(
+    branches: Branches, coordinates: int, first: Indices, second: Indices, rows: Indices
+) -> Flows:
+    """The π model behind an ideal transformer at the "from" end."""
+    series = 1 / branches.impedance
+    own = np.conj(series + 0.5j * branches.charging)
+    mutual = -np.conj(series) / branches.tap
+    turn = np.exp(1j * branches.shift) if coordinates == CARTESIAN else 1
+    return Flows(
+        coordinates,
+        np.ascontiguousarray(np.vstack([first[branches.ends], second[branches.ends]]).T),
+        rows,
+        np.column_stack([own / branches.tap**2, own]),
+        np.column_stack([mutual / turn, mutual * turn]),
+        branches.shift,
+        1 / branches.rating**2,
+    )
+
+
+def _angle_rows(program: Program, branches: Branches) -> tuple[Rows, Indices]:
+    lower, upper = branches.angle_range
+    limited = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
+    return limited, program.constraints.add(
+        Kind.ANGLE_DIFFERENCE, branches.rows[limited], lower[limited], upper[limited], unit=DEGREES
+    )
+
+
+def _linear_angle_limits(program: Program, branches: Branches, angle: Indices) -> None:
+    limited, difference = _angle_rows(program, branches)
+    program.add_terms(difference, 1, angle[branches.ends[0, limited]])
+    program.add_terms(difference, -1, angle[branches.ends[1, limited]])

@@ -1,0 +1,101 @@
+"""A case as an optimization problem, and the way back from a solution."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._core.arguments import finite_vector
+from ..._core.matrices import Vector
+from ..._core.names import unknown_name
+from .._case import Case
+from .capability import cuts_of
+from .costs import add_costs
+from .faults import warn_of_unused_data
+from .formulations import FORMULATIONS, add_cuts, branch_powers
+from .limits import Limit, limits_of
+from .network import network_of
+from .program import Keys, Kind, Program
+from .readings import Reading, readings_of
+from .results import solved_case
+from .start import start_of
+
+FORMS = tuple(FORMULATIONS)
+
+
+def build(case: Case, form: str = "polar", dc_lines: bool = False) -> "OpfModel":
+    """The optimal power flow of `case`; later edits of the case do not reach it.
+
+    Unusable data raise a `CaseError`, and data left unused give a `CaseWarning`.
+    """
+    if str(form).lower() not in FORMS:
+        raise unknown_name("formulation", str(form), FORMS)
+    case = case.copy()
+    case.check()
+    model = OpfModel(case, form.lower(), dc_lines)
+    warn_of_unused_data(case, dc_lines)
+    return model
+
+
+class OpfModel:
+    """`problem` minimizes the cost in $/h, over variables in per unit and radians."""
+
+    def __init__(self, case: Case, form: str, dc_lines: bool) -> None:
+        self.case, self.form = case, form
+        self._network = network = network_of(case, alternating=form != "dc", dc_lines=dc_lines)
+        self._cuts = {} if form == "dc" else cuts_of(case, network.generators.rows)
+        self._program = program = Program()
+        FORMULATIONS[form](program, network, start_of(network))
+        for kind, cuts in self._cuts.items():
+            add_cuts(program, network, kind, cuts)
+        add_costs(program, case)
+        self.problem = program.problem(case.name)
+
+    @cached_property
+    def variable_keys(self) -> Keys:
+        """For each variable, one integer made of its kind and its element's row in the case."""
+        return self._program.variables.identities()
+
+    @cached_property
+    def constraint_keys(self) -> Keys:
+        """Likewise for each constraint."""
+        return self._program.constraints.identities()
+
+    def carry_over(
+        self, other: "OpfModel", x: ArrayLike, y: ArrayLike, z: ArrayLike
+    ) -> tuple[Vector, Vector, Vector]:
+        """A start for this model from a point of `other`, whose case has the same rows.
+
+        What `other` lacks starts as in a cold start, with a multiplier of 0.
+        """
+        x, y, z = other._checked(x, y, z)
+        problem, variables = self.problem, (other.variable_keys, self.variable_keys)
+        return (
+            np.clip(_carry(*variables, x, problem.x0), problem.xl, problem.xu),
+            _carry(other.constraint_keys, self.constraint_keys, y, np.zeros(problem.m)),
+            _carry(*variables, z, np.zeros(problem.n)),
+        )
+
+    def solved_case(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Case:
+        """A copy of the case with MATPOWER's result columns filled in."""
+        x, y, z = self._checked(x, y, z)
+        powers = branch_powers(self._program, self._network.branches, x)
+        return solved_case(self.case, self._network, self._cuts, self._readings(x, y, z), powers)
+
+    def limits(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, tol: float = 1e-5) -> list[Limit]:
+        """Violations beyond `tol` (per unit), the worst first; then the limits that bind."""
+        return limits_of(self.case, self._readings(*self._checked(x, y, z)), tol)
+
+    def _readings(self, x: Vector, y: Vector, z: Vector) -> dict[Kind, Reading]:
+        return readings_of(self._program, x, self.problem.constraints(x), y, z)
+
+    def _checked(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> tuple[Vector, Vector, Vector]:
+        n, m = self.problem.n, self.problem.m
+        return finite_vector("x", x, n), finite_vector("y", y, m), finite_vector("z", z, n)
+
+
+def _carry(old_keys: Keys, new_keys: Keys, values: Vector, defaults: Vector) -> Vector:
+    _, old, new = np.intersect1d(old_keys, new_keys, assume_unique=True, return_indices=True)
+    carried = defaults.copy()
+    carried[new] = values[old]
+    return carried

@@ -1,0 +1,160 @@
+"""A nonlinear program put together block by block, each block tied to rows of the case."""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._core.matrices import Indices, Vector
+from ..._core.problem import Problem
+from .branches import Flows
+from .functions import OpfFunctions
+from .monomials import Monomials
+
+Keys: TypeAlias = NDArray[np.int64]
+Rows: TypeAlias = NDArray[np.intp]
+
+KIND_SHIFT, ROW_SHIFT = 56, 24
+
+
+class Kind(IntEnum):
+    """What a variable or a constraint stands for."""
+
+    ANGLE = auto()
+    MAGNITUDE = auto()
+    REAL_VOLTAGE = auto()
+    IMAGINARY_VOLTAGE = auto()
+    ACTIVE_POWER = auto()
+    REACTIVE_POWER = auto()
+    TRANSFER = auto()
+    REACTIVE_FROM = auto()
+    REACTIVE_TO = auto()
+    ACTIVE_COST = auto()
+    REACTIVE_COST = auto()
+    TRANSFER_COST = auto()
+    ACTIVE_BALANCE = auto()
+    REACTIVE_BALANCE = auto()
+    FLOW = auto()
+    FLOW_FROM = auto()
+    FLOW_TO = auto()
+    ANGLE_DIFFERENCE = auto()
+    CAPABILITY_UPPER = auto()
+    CAPABILITY_LOWER = auto()
+    POWER_FACTOR = auto()
+
+
+@dataclass(frozen=True)
+class Block:
+    """Variables, or constraints, of one kind."""
+
+    kind: Kind
+    indices: Indices
+    """Their places in x or in c."""
+    rows: Rows
+    """Their rows in the case's table."""
+    pieces: ArrayLike
+    """Tells apart those that share a row."""
+    lower: Vector
+    upper: Vector
+    unit: Vector
+    """How many MW, degrees and so on make 1."""
+    squared: bool
+    """Whether the model holds the square of the quantity."""
+
+    def keys(self) -> Keys:
+        rows = self.rows.astype(np.int64)
+        return (int(self.kind) << KIND_SHIFT) + (rows << ROW_SHIFT) + np.asarray(self.pieces)
+
+
+class Blocks(dict[Kind, Block]):
+    """All the variables, or all the constraints, in order."""
+
+    size = 0
+
+    def add(
+        self,
+        kind: Kind,
+        rows: Rows,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        *,
+        unit: ArrayLike = 1.0,
+        squared: bool = False,
+        pieces: ArrayLike = 0,
+    ) -> Indices:
+        indices = np.arange(self.size, self.size + rows.size, dtype=np.int32)
+        low, high, units = (np.full(rows.size, given, float) for given in (lower, upper, unit))
+        self[kind] = Block(kind, indices, rows, pieces, low, high, units, squared)
+        self.size += rows.size
+        return indices
+
+    def bounds(self) -> tuple[Vector, Vector]:
+        lower, upper = zip(*((block.lower, block.upper) for block in self.values()), strict=True)
+        return np.concatenate(lower), np.concatenate(upper)
+
+    def identities(self) -> Keys:
+        return np.concatenate([block.keys() for block in self.values()])
+
+
+class Program:
+    """What a formulation writes into."""
+
+    def __init__(self) -> None:
+        self.variables, self.constraints = Blocks(), Blocks()
+        self.flows: Flows | None = None
+        self._starts: list[Vector] = []
+        self._cost: list[Monomials] = []
+        self._terms: list[Monomials] = []
+        self._constants: list[tuple[Indices, Vector]] = []
+
+    def add_variables(
+        self,
+        kind: Kind,
+        rows: Rows,
+        start: Vector,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        unit: float = 1.0,
+    ) -> Indices:
+        self._starts.append(np.clip(start, lower, upper))
+        return self.variables.add(kind, rows, lower, upper, unit=unit)
+
+    def start(self) -> Vector:
+        return np.concatenate(self._starts)
+
+    def add_terms(
+        self, rows: Indices, coefficients: ArrayLike, variables: Indices, power: int = 1
+    ) -> None:
+        """c[rows] += coefficients · x[variables] ** power."""
+        self._terms.append(_monomials(rows, coefficients, variables, power))
+
+    def add_constants(self, rows: Indices, values: Vector) -> None:
+        """c[rows] += values."""
+        self._constants.append((rows, values))
+
+    def add_cost(self, coefficients: Vector, variables: Indices, power: int = 1) -> None:
+        """f += Σ coefficients · x[variables] ** power."""
+        self._cost.append(_monomials(np.zeros_like(variables), coefficients, variables, power))
+
+    def problem(self, name: str) -> Problem:
+        n, m = self.variables.size, self.constraints.size
+        constants = np.zeros(m)
+        for rows, values in self._constants:
+            np.add.at(constants, rows, values)
+        functions = OpfFunctions(n, _join(self._cost), constants, _join(self._terms), self.flows)
+        bounds = *self.variables.bounds(), *self.constraints.bounds()
+        return Problem._from_functions(functions, n, m, self.start(), *bounds, name=name)
+
+
+def _monomials(rows: Indices, coefficients: ArrayLike, variables: Indices, power: int) -> Monomials:
+    values = np.full(rows.size, coefficients, float)
+    kept = values != 0
+    return Monomials(
+        rows[kept], variables[kept], np.full(kept.sum(), power, np.int32), values[kept]
+    )
+
+
+def _join(groups: list[Monomials]) -> Monomials:
+    return Monomials(*map(np.concatenate, zip(*groups, strict=True)))
