@@ -11,7 +11,7 @@ from .settings import add_settings, comma_separated, given_options
 
 SUMMARY = "run methods on problems, and write a report"
 
-_DEFAULT_SET = "hs"
+_DEFAULT_SET = "opf-ieee"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from .settings import comma_separated
 if TYPE_CHECKING:
     from .._studies.study import Study
 
-SUMMARY = "write the tables and figures of a stored study"
+SUMMARY = "write the tables and figures of a stored comparison or sweep"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,13 +27,28 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from .._studies.study import Study
+    from .._studies.store import read_header
 
-    show(Study.open(arguments.folder), arguments.out, arguments.pair)
+    if read_header(arguments.folder.expanduser())["kind"] == "sweep":
+        from ..opf import Sweep
+
+        if arguments.pair:
+            raise ValueError(f"--pair compares methods, but {arguments.folder} holds a sweep")
+        sweep = Sweep.open(arguments.folder)
+        page = sweep.report(arguments.out)
+        _print(sweep.summary(), sweep.folder, page)
+    else:
+        from .._studies.study import Study
+
+        show(Study.open(arguments.folder), arguments.out, arguments.pair)
     return 0
 
 
 def show(study: "Study", folder: Path | None = None, pairs: list[list[str]] | None = None) -> None:
     # The report first: a bad pair is refused before any output, and `| head` cannot prevent it.
     page = study.report(folder, pairs=pairs)
-    print(f"{study.summary(pairs=pairs).rstrip()}\n\nStudy:  {study.folder}\nReport: {page}")
+    _print(study.summary(pairs=pairs), study.folder, page)
+
+
+def _print(summary: str, folder: Path | None, page: Path) -> None:
+    print(f"{summary.rstrip()}\n\nStudy:  {folder}\nReport: {page}")

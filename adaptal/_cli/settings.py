@@ -1,6 +1,26 @@
-"""The flags that `solve` and `compare` share."""
+"""The flags that `solve`, `opf` and `compare` share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+
+def add_single_solve(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--method", default="auto", metavar="M", help="see 'adaptal list methods' (default: auto)"
+    )
+    add_settings(parser, time_limit=None)
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("--verbose", action="store_true", help="print the iteration log")
+
+
+def prepared_solve(arguments: Namespace) -> dict[str, Any]:
+    """The arguments of `adaptal.solve`, with the method compiled outside its time and limit."""
+    from .._methods.registry import resolve
+
+    options = given_options(arguments)
+    resolve(arguments.method, options).warm_up()
+    names = ("method", "tol", "max_iter", "time_limit", "verbose")
+    return {name: getattr(arguments, name) for name in names} | options
 
 
 def add_settings(parser: ArgumentParser, *, time_limit: float | None) -> None:

@@ -4,9 +4,9 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .settings import add_settings, given_options
+from .settings import add_single_solve, prepared_solve
 
 if TYPE_CHECKING:
     from .._core.problem import Problem
@@ -19,34 +19,17 @@ _MOST_VARIABLES_SHOWN = 8
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", help="the problem, such as cutest:HS71")
-    parser.add_argument(
-        "--method", default="auto", metavar="M", help="see 'adaptal list methods' (default: auto)"
-    )
-    add_settings(parser, time_limit=None)
-    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
-    parser.add_argument("--verbose", action="store_true", help="print the iteration log")
+    add_single_solve(parser)
 
 
 def run(arguments: Namespace) -> int:
     from .._catalog.specs import load
-    from .._methods.registry import resolve
     from .._methods.solve import solve
     from .._studies.plain import plain
 
-    options: dict[str, Any] = given_options(arguments)
-    method = resolve(arguments.method, options)
     with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
         problem = load(arguments.spec)
-        method.warm_up()  # Compilation is no part of the time or its limit.
-        result = solve(
-            problem,
-            arguments.method,
-            tol=arguments.tol,
-            max_iter=arguments.max_iter,
-            time_limit=arguments.time_limit,
-            verbose=arguments.verbose,
-            **options,
-        )
+        result = solve(problem, **prepared_solve(arguments))
     if arguments.json:
         print(json.dumps(plain({"problem": problem.name, **result}), allow_nan=False))
     else:

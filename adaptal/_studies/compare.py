@@ -1,21 +1,20 @@
 """Every method on every problem."""
 
-import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from .._methods.registry import STEERING_METHODS, resolve
+from .._methods.registry import STEERING_METHODS
 from .definition import define, differences
-from .pool import Pool, available_cores
+from .pool import Pool
 from .progress import complete
 from .runs import Compile, Inspect, Run, Solver
+from .settings import checked_solver, worker_count
 from .sources import Given, Source, gather_sources
 from .store import holds_study, new_header, open_store
 from .study import KIND, Study
@@ -65,18 +64,15 @@ def compare(
     ValueError
         Before any run: for a bad name or option, or an `out` that holds something else.
     """
-    _require_positive("jobs", jobs, Integral)
-    _require_positive("tol", tol, Real)
-    _require_positive("time_limit", time_limit, Real)
-    _require_positive("max_iter", max_iter, Integral, or_zero=True)
-    seconds = math.inf if time_limit is None else float(time_limit)
-    solvers = _solvers(methods, dict(options or {}), tol, max_iter, seconds)
+    workers = worker_count(jobs)
+    solvers = _solvers(methods, options, tol, max_iter, time_limit)
+    seconds = solvers[0].time_limit
     sources = gather_sources(problems)
     folder = None if out is None else Path(out).expanduser()
     resuming = folder is not None and holds_study(folder)
     runs = {(p.label, s.label): Run(p, s) for p in sources for s in solvers}
 
-    with Pool(jobs or available_cores()) as pool:
+    with Pool(workers) as pool:
         # Objects are sampled for the folder's sake; a stored study's specs have been checked.
         doubtful = [
             source
@@ -96,38 +92,11 @@ def compare(
             return Study(store.header, store.rows, folder)
 
 
-def _require_positive(name: str, value: Any, kind: type, *, or_zero: bool = False) -> None:
-    if value is None:
-        return
-    number: Any = value
-    if not isinstance(value, kind) or isinstance(value, bool):
-        noun = "an integer" if kind is Integral else "a number"
-        raise TypeError(f"{name} must be {noun}, got {value!r}")
-    if not (number > 0 or (or_zero and number == 0)):
-        raise ValueError(f"{name} must be positive{' or zero' * or_zero}, got {value}")
-    if name == "tol" and math.isinf(number):
-        raise ValueError("tol must be finite")
-
-
-def _solvers(
-    methods: str | Iterable[str] | None,
-    options: dict[str, Any],
-    tol: float | None,
-    max_iter: int | None,
-    time_limit: float,
-) -> tuple[Solver, ...]:
+def _solvers(methods: str | Iterable[str] | None, *settings: Any) -> tuple[Solver, ...]:
     if methods is None:
         methods = STEERING_METHODS
-    solvers = {}
-    for name in methods.split(",") if isinstance(methods, str) else methods:
-        method = resolve(name, options)
-        solvers[method.name] = Solver(
-            method.name,
-            options,
-            method.tol if tol is None else float(tol),
-            method.max_iter if max_iter is None else int(max_iter),
-            time_limit,
-        )
+    names = methods.split(",") if isinstance(methods, str) else methods
+    solvers = {solver.label: solver for solver in (checked_solver(n, *settings) for n in names)}
     if not solvers:
         raise ValueError("there are no methods to compare")
     return tuple(solvers.values())

@@ -24,17 +24,23 @@ def define(
             for source in sources
             if source.outline
         },
-        "methods": {
-            solver.label: {
-                "tol": solver.tol,
-                "max_iter": solver.max_iter,
-                "options": asdict(resolve(solver.label, solver.options).options),
-            }
-            for solver in solvers
-        },
+        "methods": {solver.label: solver_settings(solver) for solver in solvers},
         "time_limit": solvers[0].time_limit,
     }
     return plain(definition, spell_non_finite=True)
+
+
+def solver_settings(solver: Solver) -> Definition:
+    options = asdict(resolve(solver.label, solver.options).options)
+    return {"tol": solver.tol, "max_iter": solver.max_iter, "options": options}
+
+
+def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterator[str]:
+    """How two `solver_settings` of the method `label` differ."""
+    yield from changes(stored, wanted, ["tol", "max_iter"])
+    # An option that came with a later release had, in effect, its default value.
+    defaults = plain(asdict(resolve(label).options), spell_non_finite=True)
+    yield from changes(defaults | stored["options"], wanted["options"], wanted["options"])
 
 
 def check_definition(definition: Definition) -> None:
@@ -47,9 +53,9 @@ def differences(stored: Definition, wanted: Definition) -> list[str]:
     """Why the rows of `stored` cannot be mixed with those of `wanted`. Order does not matter."""
     check_definition(stored)
     found = [
-        *_members("problems", stored["problems"], wanted["problems"]),
-        *_members("methods", stored["methods"], wanted["methods"]),
-        *_changes(stored, wanted, ["time_limit"]),
+        *members("problems", stored["problems"], wanted["problems"]),
+        *members("methods", stored["methods"], wanted["methods"]),
+        *changes(stored, wanted, ["time_limit"]),
     ]
     for label in wanted["problems"]:
         there, here = stored["objects"].get(label), wanted["objects"].get(label)
@@ -58,21 +64,18 @@ def differences(stored: Definition, wanted: Definition) -> list[str]:
     methods_by_change: dict[str, list[str]] = {}
     for label, here in wanted["methods"].items():
         if there := stored["methods"].get(label):
-            # An option that came with a later release had, in effect, its default value.
-            defaults = plain(asdict(resolve(label).options), spell_non_finite=True)
-            options = _changes(defaults | there["options"], here["options"], here["options"])
-            for change in (*_changes(there, here, ["tol", "max_iter"]), *options):
+            for change in solver_changes(label, there, here):
                 methods_by_change.setdefault(change, []).append(label)
     return found + [f"{text} ({abridged(labels)})" for text, labels in methods_by_change.items()]
 
 
-def _members(kind: str, stored: Collection[str], wanted: Collection[str]) -> Iterator[str]:
+def members(kind: str, stored: Collection[str], wanted: Collection[str]) -> Iterator[str]:
     for verb, these, those in (("also has", stored, wanted), ("lacks", wanted, stored)):
         if extra := sorted(set(these) - set(those)):
             yield f"it {verb} the {kind} {abridged(extra)}"
 
 
-def _changes(stored: Definition, wanted: Definition, names: Collection[str]) -> Iterator[str]:
+def changes(stored: Definition, wanted: Definition, names: Collection[str]) -> Iterator[str]:
     for name in names:
         if stored.get(name) != wanted[name]:
             yield f"its {name} is {stored.get(name)}, not {wanted[name]}"

@@ -9,9 +9,7 @@ from .store import Store
 from .tasks import Runner, Task
 
 
-def complete(
-    store: Store, tasks: Mapping[tuple[Any, ...], Task], runner: Runner, *, progress: bool
-) -> None:
+def complete(store: Store, tasks: Mapping[Any, Task], runner: Runner, *, progress: bool) -> None:
     """`tasks` are all of the study's, each under the key of its row."""
     finished = store.finished()
     missing = [task for key, task in tasks.items() if key not in finished]

@@ -17,7 +17,7 @@ from .tasks import Context, Failure, Row, Stage
 
 _LOADING = Stage("loading the problem", 3600.0, shared=True)
 _COMPILING = Stage("compiling", 3600.0)
-_SOLVING = "solving"
+SOLVING = "solving"
 
 _FIELDS = (
     *("problem", "method", "n", "m", "status", "solved", "tol", "fun", "maximize", "violation"),
@@ -48,9 +48,9 @@ class Solver:
 
         context.keep(f"kernels of {self.label}", None, compile_kernels)
 
-    def solve(self, problem: Problem) -> Result:
+    def solve(self, problem: Problem, x0: Any = None, y0: Any = None) -> Result:
         limits: Row = {"tol": self.tol, "max_iter": self.max_iter, "time_limit": self.time_limit}
-        return solve(problem, self.label, **limits, **self.options)
+        return solve(problem, self.label, x0, y0, **limits, **self.options)
 
 
 def _load(source: Source, context: Context) -> Problem:
@@ -77,24 +77,26 @@ class Run:
         self.solver.warm_up(context)
         known = {"n": problem.n, "m": problem.m, "maximize": problem.maximize}
         limit = hard_limit(self.solver.time_limit)
-        context.enter(Stage(_SOLVING, limit, known=known))
+        context.enter(Stage(SOLVING, limit, known=known))
         result = self.solver.solve(problem)
         context.enter(Stage("judging the result", limit, known=known))
         return self._row(known | judged(problem, result, self.solver.tol))
 
     def failed(self, failure: Failure) -> Row:
-        solving = failure.stage.name == _SOLVING
-        outcome = {
-            "status": "time_limit" if failure.timed_out and solving else "crashed",
-            "solved": False,
-            "time": failure.seconds if solving else None,
-            "message": failure.message,
-        }
-        return self._row(failure.stage.known | outcome)
+        return self._row(failure_outcome(failure) | {"solved": False})
 
     def _row(self, fields: Row) -> Row:
         run = {"problem": self.source.label, "method": self.solver.label, "tol": self.solver.tol}
         return plain(dict.fromkeys(_FIELDS) | fields | run)
+
+
+def failure_outcome(failure: Failure) -> Row:
+    solving = failure.stage.name == SOLVING
+    return failure.stage.known | {
+        "status": "time_limit" if failure.timed_out and solving else "crashed",
+        "time": failure.seconds if solving else None,
+        "message": failure.message,
+    }
 
 
 def judged(problem: Problem, result: Result, tol: float) -> Row:

@@ -53,6 +53,14 @@ def holds_study(folder: Path) -> bool:
     return False
 
 
+def report_folder(chosen: str | os.PathLike[str] | None, study: Path | None) -> Path:
+    if chosen is not None:
+        return Path(chosen).expanduser()
+    if study is None:
+        raise ValueError("this study has no folder; name one, as in report('my-report')")
+    return study / "report"
+
+
 def abridged(items: Sequence[str], separator: str = ", ", most: int = 4) -> str:
     rest = f" and {len(items) - most} more" if len(items) > most else ""
     return separator.join(items[:most]) + rest

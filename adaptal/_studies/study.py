@@ -8,8 +8,9 @@ from typing import Any, Self, TypeAlias
 from .._core.names import unknown_name
 from .definition import check_definition
 from .report import summary_text, write_report
-from .store import Header, read_header, read_rows
+from .store import Header, read_header, read_rows, report_folder
 from .tasks import Row
+from .versions import merged_versions
 
 KIND = "compare"
 
@@ -69,13 +70,9 @@ class Study:
             (method, baseline) for the pairwise tables and charts. By default each steering method
             meets its basic counterpart.
         """
-        if folder is None:
-            if self.folder is None:
-                raise ValueError("this study has no folder; name one, as in report('my-report')")
-            folder = self.folder / "report"
         return write_report(
             self.rows,
-            Path(folder).expanduser(),
+            report_folder(folder, self.folder),
             problems=self.problems,
             methods=self.methods,
             settings=self._settings(),
@@ -102,10 +99,7 @@ class Study:
         return {
             "time_limit": definition["time_limit"],
             "methods": definition["methods"],
-            "versions": {
-                name: " and ".join(dict.fromkeys(used[name] for used in versions if name in used))
-                for name in dict.fromkeys(name for used in versions for name in used)
-            },
+            "versions": merged_versions(versions),
         }
 
     def __repr__(self) -> str:

@@ -15,3 +15,11 @@ def current_versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     return versions | {"platform": f"{platform.system()} {platform.machine()}"}
+
+
+def merged_versions(entries: list[dict[str, str]]) -> dict[str, str]:
+    """For each package, all of its versions that have run a study."""
+    return {
+        name: " and ".join(dict.fromkeys(used[name] for used in entries if name in used))
+        for name in dict.fromkeys(name for used in entries for name in used)
+    }

@@ -8,6 +8,7 @@ import pytest
 import adaptal
 from adaptal._cli.compare import default_folder
 from adaptal._cli.main import main
+from tests.opf.test_sweep_store import SWEEP_FORMAT_1
 from tests.studies.test_study import FORMAT_1
 
 
@@ -77,6 +78,12 @@ def test_not_solved_is_status_1(command):
         ("compare hss", "'hs'"),
         ("compare --jobs 0", "jobs"),
         ("compare --methods ,", "no methods"),
+        ("opf", "CASE"),
+        ("opf case99999 --json", "case99999"),
+        ("opf case14 --form polr", "polar"),
+        ("opf case14 --method aal-lz", "'aal-ls'"),
+        ("opf case14 --save solved.txt", ".m"),
+        ("opf case14 --save nowhere/solved.m", "nowhere"),
         ("report nowhere", "no such folder"),
         ("list method", "'methods'"),
     ],
@@ -136,3 +143,34 @@ def test_report_takes_an_unfinished_study(command, tmp_path):
     assert status == 0
     assert "bal-ls" in out
     assert list(tmp_path.glob("pages/*.html"))
+
+
+def test_opf_prints_and_writes_the_solution(command, tmp_path):
+    status, out, _ = command("opf case14 --json --verbose --csv tables --save solved.m")
+    result = json.loads(out, parse_constant=pytest.fail)
+    assert (status, result["status"]) == (0, "optimal")
+    assert result["fun"] == pytest.approx(8081.52, rel=1e-5)  # MATPOWER's
+    assert len((tmp_path / "tables/buses.csv").read_text().splitlines()) == 15
+    status, out, _ = command("opf solved.m --form dc --tables")
+    assert status == 0
+    assert "7642.5" in out
+    assert "Branches" in out
+
+
+def test_opf_saves_no_failed_solve(command, tmp_path):
+    status, out, error = command("opf case14 --max-iter 1 --save solved.m")
+    assert status == 1
+    assert "no solution" in out
+    assert "$/h" not in out
+    assert "not written" in error
+    assert not any(tmp_path.iterdir())
+
+
+def test_report_takes_a_sweep(command, tmp_path):
+    shutil.copytree(SWEEP_FORMAT_1, tmp_path / "old")
+    status, out, _ = command("report old")
+    assert status == 0
+    assert "load x0.5" in out
+    for name in ("cost-by-load-factor.png", "prices-by-scenario.pdf"):
+        assert (tmp_path / "old/report/figures" / name).stat().st_size
+    assert command("report old --pair a,b")[0] == 2

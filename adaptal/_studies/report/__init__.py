@@ -26,9 +26,16 @@ def write_report(
     steering method meets its basic counterpart, and any other method meets the first.
     """
     # Imported here because matplotlib is slow to load, and a summary does not need it.
+    from .figures import study_galleries
+    from .page import Contents
     from .writer import write_files
 
-    return write_files(Runs(rows, problems, methods, pairs), Path(folder), settings)
+    runs = Runs(rows, problems, methods, pairs)
+    notice = unfinished_notice(runs) if runs.missing else ""
+    contents = Contents(
+        "adaptal study", notice, findings(runs), study_tables(runs), study_galleries(runs), settings
+    )
+    return write_files(contents, Path(folder))
 
 
 def summary_text(

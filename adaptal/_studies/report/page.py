@@ -2,13 +2,12 @@
 
 from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 from .figures import Gallery
 from .formats import Table, as_html
-from .runs import Runs
-from .tables import findings, unfinished_notice
 
 _MOST_ROWS_UNFOLDED = 30
 
@@ -36,25 +35,32 @@ img { width: 100%; }
 """
 
 
-def html_page(
-    runs: Runs,
-    tables: Sequence[Table],
-    galleries: Sequence[Gallery],
-    images: Mapping[str, bytes],
-    settings: Mapping[str, Any],
-) -> str:
+@dataclass(frozen=True)
+class Contents:
+    """What the report of any kind of study shows."""
+
+    title: str
+    notice: str  # Empty unless the study is unfinished.
+    findings: Sequence[str]
+    tables: Sequence[Table]
+    galleries: Sequence[Gallery]
+    settings: Mapping[str, Any]
+
+
+def html_page(contents: Contents, images: Mapping[str, bytes]) -> str:
     """`images` holds each picture's PNG by its name."""
+    title, tables = escape(contents.title), contents.tables
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>adaptal study</title><style>{_CSS}</style></head><body>",
-        "<h1>adaptal study</h1>",
-        f'<p class="notice">{escape(unfinished_notice(runs))}</p>' if runs.missing else "",
-        "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in findings(runs)) + "</ul>",
+        f"<title>{title}</title><style>{_CSS}</style></head><body>",
+        f"<h1>{title}</h1>",
+        f'<p class="notice">{escape(contents.notice)}</p>' if contents.notice else "",
+        "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in contents.findings) + "</ul>",
         *(_table_section(table) for table in tables if table.in_summary),
-        *(_gallery_section(gallery, images) for gallery in galleries),
+        *(_gallery_section(gallery, images) for gallery in contents.galleries),
         *(_table_section(table) for table in tables if not table.in_summary),
-        _settings_section(settings),
+        _settings_section(contents.settings),
         "</body></html>\n",
     ]
     return "\n".join(parts)

@@ -73,14 +73,14 @@ def paper_style() -> Iterator[None]:
 
 
 def new_figure(
-    width: float, axes_height: float, *, below: float = 0.4, left: float = 0.48
+    width: float, axes_height: float, *, below: float = 0.4, left: float = 0.48, above: float = 0.07
 ) -> tuple[Figure, Axes]:
     """A figure with one axes and margins in inches.
 
     Fixed margins keep the axes of related figures aligned, and take half the time of a layout
     engine.
     """
-    above, right = 0.07, 0.1
+    right = 0.1
     height = above + axes_height + below
     figure = Figure(figsize=(width, height))
     box = (left / width, below / height, 1 - (left + right) / width, axes_height / height)

@@ -1,15 +1,11 @@
 """The report's files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from .figures import study_galleries
 from .formats import as_csv, as_latex, as_markdown
-from .page import html_page
-from .runs import Runs
+from .page import Contents, html_page
 from .style import paper_style, save_figure
-from .tables import study_tables
 
 _PAGE = "report.html"
 _MANIFEST = ".report-files"
@@ -17,12 +13,11 @@ _SUBFOLDERS = ("tables", "figures")
 _TABLE_FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
-def write_files(runs: Runs, folder: Path, settings: Mapping[str, Any]) -> Path:
-    tables, galleries = study_tables(runs), study_galleries(runs)
-    pictures = [picture for gallery in galleries for picture in gallery.pictures]
+def write_files(contents: Contents, folder: Path) -> Path:
+    pictures = [picture for gallery in contents.galleries for picture in gallery.pictures]
     texts = {
         f"tables/{table.name}.{suffix}": formatted(table)
-        for table in tables
+        for table in contents.tables
         for suffix, formatted in _TABLE_FORMATS.items()
     }
     drawings = [f"figures/{picture.name}.{kind}" for picture in pictures for kind in ("png", "pdf")]
@@ -36,7 +31,7 @@ def write_files(runs: Runs, folder: Path, settings: Mapping[str, Any]) -> Path:
             png, _ = save_figure(picture.draw(), folder / "figures" / picture.name)
             images[picture.name] = png.read_bytes()
     page = folder / _PAGE
-    page.write_text(html_page(runs, tables, galleries, images, settings), encoding="utf-8")
+    page.write_text(html_page(contents, images), encoding="utf-8")
     return page
 
 

@@ -1,0 +1,58 @@
+"""Optimal power flow on MATPOWER cases. docs/power-flow.md is the guide."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import columns
+
+# Names load on first use, so that reading a case does not wait for the solvers.
+_HOMES = {
+    "Case": "._case",
+    "CaseError": "._case",
+    "CaseWarning": "._model",
+    "Solution": "._study.solution",
+    "Sweep": "._study.outcome",
+    "line_outages": "._study.scenarios",
+    "load_profile": "._study.scenarios",
+    "load_scaling": "._study.scenarios",
+    "read_case": "._files",
+    "solve_opf": "._study.solve",
+    "sweep": "._study.sweep",
+    "unit_outages": "._study.scenarios",
+}
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "CaseWarning",
+    "Solution",
+    "Sweep",
+    "columns",
+    "line_outages",
+    "load_profile",
+    "load_scaling",
+    "read_case",
+    "solve_opf",
+    "sweep",
+    "unit_outages",
+]
+
+if TYPE_CHECKING:
+    from ._case import Case, CaseError
+    from ._files import read_case
+    from ._model import CaseWarning
+    from ._study.outcome import Sweep
+    from ._study.scenarios import line_outages, load_profile, load_scaling, unit_outages
+    from ._study.solution import Solution
+    from ._study.solve import solve_opf
+    from ._study.sweep import sweep
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'adaptal.opf' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""Solutions in an engineer's terms, and sweeps over scenarios."""

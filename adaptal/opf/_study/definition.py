@@ -1,0 +1,58 @@
+"""What makes two sweeps the same study. docs/studies.md describes the stored form."""
+
+from collections.abc import Sequence
+
+from ..._studies.definition import Definition, changes, members, solver_changes, solver_settings
+from ..._studies.plain import plain
+from ..._studies.store import abridged
+from .. import columns as col
+from .._case import Case
+from .edits import Scenario
+from .tasks import Setup
+
+KIND = "sweep"
+
+SETTINGS = ("form", "dc_lines", "method", "warm_start", "details", "time_limit")
+
+
+def define(case: Case, scenarios: Sequence[Scenario], setup: Setup, warm_start: bool) -> Definition:
+    base, *others = scenarios
+    definition = {
+        "case": {
+            "name": case.name,
+            "fingerprint": base.fingerprint,
+            "buses": case.bus[:, col.BUS_I].astype(int),
+        },
+        "scenarios": {
+            each.label: {"fingerprint": each.fingerprint, "axis": each.axis, "at": each.position}
+            for each in others
+        },
+        "form": setup.form,
+        "dc_lines": setup.dc_lines,
+        "method": setup.solver.label,
+        "solver": solver_settings(setup.solver),
+        "warm_start": warm_start,
+        "details": setup.details,
+        "time_limit": setup.solver.time_limit,
+    }
+    return plain(definition, spell_non_finite=True)
+
+
+def check_definition(definition: Definition) -> None:
+    for name in ("case", "scenarios", "solver", *SETTINGS):
+        if not isinstance(definition.get(name), (str, bool, float) if name in SETTINGS else dict):
+            raise ValueError(f"the sweep's study.json is damaged: {name!r} is missing or malformed")
+
+
+def differences(stored: Definition, wanted: Definition) -> list[str]:
+    check_definition(stored)
+    if stored["case"]["fingerprint"] != wanted["case"]["fingerprint"]:
+        return [f"the data of its case, {stored['case']['name']}, differ"]
+    there, here = stored["scenarios"], wanted["scenarios"]
+    found = [*members("scenarios", there, here), *changes(stored, wanted, SETTINGS)]
+    common = [label for label in here if label in there]
+    if edited := [s for s in common if there[s]["fingerprint"] != here[s]["fingerprint"]]:
+        found.append(f"the scenarios {abridged(edited)} change the case in another way")
+    if stored["method"] == wanted["method"]:
+        found += solver_changes(wanted["method"], stored["solver"], wanted["solver"])
+    return found

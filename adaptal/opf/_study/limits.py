@@ -1,0 +1,56 @@
+"""Binding and violated limits as tables and as sentences."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..._studies.tasks import Row
+from .. import columns as col
+from .._case import Case
+from .._model import Limit
+from .tables import Columns
+
+FIELDS = ("element", "number", "limit", "value", "bound", "unit", "price")
+_ELEMENTS = {"bus": "bus", "gen": "generator", "branch": "branch", "dcline": "DC line"}
+_MOST_VIOLATIONS = 20
+_MOST_DESCRIBED = 3
+
+
+def limit_tables(case: Case, limits: Sequence[Limit], *, solved: bool) -> tuple[Columns, Columns]:
+    """The binding limits of a solution, and the worst violations of a point that is none."""
+    violated = [limit for limit in limits if limit.violation > 0][:_MOST_VIOLATIONS]
+    violations = _table("Most violated", case, [] if solved else violated)
+    del violations["price"]  # Multipliers mean nothing here.
+    return _table("Binding limits", case, limits if solved else []), violations
+
+
+def unsupplied_records(loads: Mapping[int, float]) -> list[Row]:
+    return [
+        dict(zip(FIELDS, ("bus", bus, "P shortfall", loads[bus], 0.0, "MW"), strict=False))
+        for bus in sorted(loads, key=lambda bus: -loads[bus])[:_MOST_VIOLATIONS]
+    ]
+
+
+def describe(violations: Sequence[Row]) -> str:
+    return "; ".join(
+        f"{row['element']} {row['number']} {row['limit']} "
+        f"by {abs(row['value'] - row['bound']):.3g} {row['unit']}"
+        for row in violations[:_MOST_DESCRIBED]
+    )
+
+
+def _table(title: str, case: Case, limits: Sequence[Limit]) -> Columns:
+    def field(name: str, kind: type) -> np.ndarray:
+        return np.array([getattr(limit, name) for limit in limits], kind)
+
+    numbers = [case.bus[at.row, col.BUS_I] if at.table == "bus" else at.row + 1 for at in limits]
+    columns = {
+        "element": np.array([_ELEMENTS[limit.table] for limit in limits], str),
+        "number": np.array(numbers, int),
+        "limit": field("kind", str),
+        "value": field("value", float),
+        "bound": field("bound", float),
+        "unit": field("unit", str),
+        "price": field("price", float),
+    }
+    return Columns(title, columns)

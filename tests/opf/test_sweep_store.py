@@ -1,0 +1,53 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import adaptal
+from adaptal import opf
+from adaptal.opf import columns as col
+from adaptal.opf._study.edits import fingerprint
+
+SWEEP_FORMAT_1 = Path(__file__).parent / "sweep-format-1"
+TWO_BUSES = Path(__file__).parent / "cases" / "rate_binds.m"
+
+
+def test_format_1_still_opens_and_its_fingerprints_still_match():
+    sweep = opf.Sweep.open(SWEEP_FORMAT_1)
+    assert sweep.table["cost"] == pytest.approx([500.3125, np.nan, 3000], rel=1e-4, nan_ok=True)
+    assert sweep["branch 1 (1-2) out"]["cut_off"] == [2]
+    definition = json.loads((SWEEP_FORMAT_1 / "study.json").read_text())["definition"]
+    assert fingerprint(opf.read_case(TWO_BUSES)) == definition["case"]["fingerprint"]
+    with pytest.raises(ValueError, match="'sweep' study"):
+        adaptal.Study.open(SWEEP_FORMAT_1)
+
+
+def test_resuming_gives_the_same_rows_and_notices_changes(tmp_path):
+    case = opf.read_case("case14")
+    scenarios = opf.load_scaling([0.9, 1.1]) | opf.line_outages(case, [3])
+
+    def run(case=case, scenarios=scenarios, **settings):
+        sweep = opf.sweep(case, scenarios, out=tmp_path, progress=False, **settings)
+        return [row | {"time": None} for row in sweep.rows]
+
+    rows = run(jobs=2)
+    assert [row["start"] for row in rows] == ["warm"] * 3
+    file = tmp_path / "rows.jsonl"
+    kept = "".join(file.read_text().splitlines(keepends=True)[:2])
+    file.write_text(kept)
+    assert "Unfinished: 2" in opf.Sweep.open(tmp_path).summary()
+    assert run(jobs=1) == rows
+    assert file.read_text().startswith(kept)
+
+    other = case.copy()
+    other.bus[3, col.PD] += 1e-9
+    for change, cause in [
+        ({"case": other}, "data of its case"),
+        ({"scenarios": scenarios | {"load x0.9": lambda case: None}}, "load x0.9 change"),
+        ({"scenarios": scenarios | opf.load_scaling([2])}, "lacks the scenarios load x2"),
+        ({"form": "dc"}, "its form is polar"),
+        ({"tol": 1e-3}, "its tol"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            run(**change)
