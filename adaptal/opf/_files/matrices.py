@@ -93,7 +93,7 @@ def call(name: str, arguments: list[np.ndarray], budget: Budget) -> Any:
     if name == "size" and count == 2 and arguments[1].tolist() in ([[1]], [[2]]):
         return from_numbers(arguments[0].shape[int(arguments[1].item()) - 1])
     if name in ("min", "max") and count == 2:
-        return _entrywise(np.fmin if name == "min" else np.fmax, *arguments[:2], budget=budget)
+        return _entrywise(np.fmin if name == "min" else np.fmax, arguments[0], arguments[1], budget)
     if name in ("zeros", "ones") and count in (1, 2):
         shape = _shape(arguments, budget)
         budget.spend(math.prod(shape))

@@ -33,7 +33,7 @@ def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case
     if not isinstance(source, str | os.PathLike):
         raise CaseError(f"a case is a path, a name, a dict or a Case, not {type(source).__name__}")
     text = os.fspath(source)
-    if not text or not text.isprintable():
+    if not text or "\0" in text or "\n" in text:
         raise CaseError(f"{text[:80]!r} is neither a path nor the name of a case")
     path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)
     # A folder of results may well be named after its case.
