@@ -1,6 +1,7 @@
 """The one gate through which methods call a problem's functions."""
 
 import math
+from time import perf_counter
 from typing import Self
 
 import numpy as np
@@ -27,6 +28,7 @@ class Gate(Model):
         self.xl, self.xu, self.cl, self.cu = problem.xl, problem.xu, problem.cl, problem.cu
         self.sign = -1.0 if problem.maximize else 1.0
         self.nfev = self.njev = self.nhev = 0
+        self.evaluation_time = 0.0
         self.functions = problem._functions
 
     def starting_at(self, x: Vector) -> Self:
@@ -40,7 +42,9 @@ class Gate(Model):
             raise NotFiniteError("step")
         x = clipped(x, self.xl, self.xu)
         self.nfev += 1
+        started = perf_counter()
         f, c = self.functions.values(x)
+        self.evaluation_time += perf_counter() - started
         if not math.isfinite(f):
             raise NotFiniteError("objective")
         if not all_finite(c):
@@ -49,7 +53,9 @@ class Gate(Model):
 
     def differentiate(self, point: Point) -> None:
         self.njev += 1
+        started = perf_counter()
         gradient, jacobian = self.functions.derivatives(point.x)
+        self.evaluation_time += perf_counter() - started
         if not all_finite(gradient):
             self._forgive_fixed("gradient", gradient, np.arange(gradient.size))
         if isinstance(jacobian, Sparse):
@@ -74,7 +80,9 @@ class Gate(Model):
         x^1.5, and are refused as a fault of the function.
         """
         self.nhev += 1
+        started = perf_counter()
         hessian = self.functions.hessian(point.x, y, self.sign * weight)
+        self.evaluation_time += perf_counter() - started
         if isinstance(hessian, Operator) or all_finite(hessian.data):
             return hessian
         if point is self.start and ((self.xl < point.x) & (point.x < self.xu)).all():

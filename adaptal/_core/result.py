@@ -47,8 +47,8 @@ class Result(OptimizeResult):
         Iterations; evaluations of (f, c), of (∇f, J) and of the Hessian.
     penalty : float
         The last μ, the weight of the Lagrangian against ½‖c‖²: small means a heavy penalty.
-    time : float
-        Seconds of wall-clock time.
+    time, evaluation_time : float
+        Seconds of wall-clock time, and the part of them spent on those evaluations.
     method : str
         The method that produced x.
     history : dict of ndarray

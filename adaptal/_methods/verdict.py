@@ -79,4 +79,5 @@ def _worst_constraint(run: Run, point: Point) -> str:
 def _effort(run: Run, method: str) -> dict[str, object]:
     gate = run.gate
     counts = {"nit": run.iterations, "nfev": gate.nfev, "njev": gate.njev, "nhev": gate.nhev}
-    return {**counts, "time": run.elapsed(), "method": method}
+    times = {"time": run.elapsed(), "evaluation_time": gate.evaluation_time}
+    return {**counts, **times, "method": method}

@@ -7,9 +7,11 @@ import scipy.sparse
 
 import adaptal
 from adaptal import Status, solve
+from adaptal._methods.peers import PRESETS as PEERS
 from tests.examples import HS71_F, HS71_X, HS71_Y, HS71_Z, as_callbacks, hs71, planted_qp, symbolic
 
-pytestmark = pytest.mark.parametrize("method", adaptal.methods())
+OURS = [name for name in adaptal.methods() if name not in {peer.name for peer in PEERS}]
+pytestmark = pytest.mark.parametrize("method", OURS)
 
 
 @pytest.mark.parametrize("convert", [lambda m: m.toarray(), scipy.sparse.csc_matrix])

@@ -1,0 +1,96 @@
+"""IPOPT, as CasADi ships it."""
+
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ..._core.judge import bound_multipliers
+from ..._core.matrices import Vector
+from ..._core.result import Status
+from ..run import Outcome, Run
+from .options import PeerOptions
+from .session import MOST_ITERATIONS, Session
+
+# IPOPT tests a scaled problem, so it needs a margin to pass the judge on the unscaled one.
+_TOL_FACTOR = 1e-4
+
+_STATUS = {
+    "Solve_Succeeded": Status.optimal,
+    "Solved_To_Acceptable_Level": Status.optimal,
+    "Feasible_Point_Found": Status.optimal,
+    "Infeasible_Problem_Detected": Status.infeasible,
+    "Diverging_Iterates": Status.unbounded,
+    "Maximum_Iterations_Exceeded": Status.iteration_limit,
+    "Maximum_WallTime_Exceeded": Status.time_limit,
+    "User_Requested_Stop": Status.stopped,
+}
+_QUIET_AND_LEAN = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "error_on_fail": False,
+    "inputs_check": False,
+    "calc_lam_p": False,
+    "no_nlp_grad": True,
+    "ipopt.print_level": 0,
+    "ipopt.sb": "yes",
+    "ipopt.option_file_name": "",
+}
+# Without these IPOPT moves a warm start well into the interior, and loses it.
+_WARM_START = {
+    "ipopt.warm_start_init_point": "yes",
+    "ipopt.warm_start_bound_push": 1e-6,
+    "ipopt.warm_start_slack_bound_push": 1e-6,
+    "ipopt.warm_start_mult_bound_push": 1e-6,
+    "ipopt.mu_init": 1e-6,
+}
+
+
+def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
+    entered = perf_counter()
+    from .ipopt_functions import IpoptFunctions  # It imports CasADi, which is slow to load.
+
+    session = Session(run, "ipopt")
+    x, y, setup_time = session.x0, run.y0, 0.0
+    while True:
+        functions, before = IpoptFunctions(session, x), run.iterations
+        remaining = run.time_limit - (entered - run.started)
+        solver = functions.solver(_settings(run, options, remaining, warm=y is not None))
+        built = perf_counter() - entered
+        setup_time += built
+        run.started += built
+
+        found = solver(**_arguments(session, x, y))
+        stats = solver.stats()
+        if session.error is not None:
+            raise session.error
+        run.iterations = before + stats.get("iter_count", 0)
+        functions.charge(stats)
+        if functions.outgrown_at is None:
+            break
+        # IPOPT's patterns are fixed, so it has to start again where a new nonzero appeared.
+        x, y, entered = functions.outgrown_at, None, perf_counter()
+
+    said = stats["return_status"]
+    x, y = (found[name].full().ravel() for name in ("x", "lam_g"))
+    outcome = session.outcome(_STATUS.get(said, Status.stalled), x, y, said.replace("_", " "))
+    return outcome._replace(extras={"setup_time": setup_time})
+
+
+def _settings(run: Run, options: PeerOptions, seconds: float, warm: bool) -> dict[str, Any]:
+    limits = {
+        "ipopt.tol": options.own_tol or _TOL_FACTOR * run.tol,
+        "ipopt.max_iter": min(max(run.max_iter - run.iterations, 0), MOST_ITERATIONS),
+        "ipopt.max_wall_time": min(max(seconds, 1e-9), 1e20),
+    }
+    return _QUIET_AND_LEAN | limits | (_WARM_START if warm else {})
+
+
+def _arguments(session: Session, x: Vector, y: Vector | None) -> dict[str, Vector]:
+    gate = session.gate
+    arguments = {"x0": x, "lbx": gate.xl, "ubx": gate.xu, "lbg": gate.cl, "ubg": gate.cu}
+    if y is None:
+        return arguments
+    point = session.point(x)
+    z = np.zeros(x.size) if point is None else bound_multipliers(gate, point, y)
+    return arguments | {"lam_g0": y, "lam_x0": z}

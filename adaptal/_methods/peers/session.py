@@ -1,0 +1,107 @@
+"""What lies between a peer and a run: evaluations, reports and the final point."""
+
+from copy import copy
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ..._core.judge import violation
+from ..._core.matrices import Operator, Sparse, Symmetric, Vector
+from ..._core.model import NotFiniteError, Point
+from ..._core.result import Status
+from ..run import Outcome, Run
+
+MOST_ITERATIONS = 2**31 - 1
+"""The peers count in C integers."""
+
+
+class Session:
+    """The minimized problem's functions, for a solver that has its own safeguards.
+
+    Unlike the gate it passes on NaN and points outside the bounds, since a projection would hand
+    the peer values that disagree with their derivatives. The last values and derivatives are kept,
+    as the peers ask for f and c, and for ∇f and J, one at a time.
+    """
+
+    def __init__(self, run: Run, name: str) -> None:
+        self.run, self.gate, self.name = run, run.gate, name
+        self.x0 = np.clip(run.x0, self.gate.xl, self.gate.xu)
+        self.error: BaseException | None = None
+        """What a problem's function or the user's callback raised, as opposed to the peer."""
+        self._observer = copy(run.gate)  # Reports are not charged to the peer's counts.
+        self._values_at = self._derivatives_at = b""
+
+    def _call(self, function: Any, *arguments: Any) -> Any:
+        started = perf_counter()
+        try:
+            return function(*arguments)
+        except BaseException as error:
+            self.error = error
+            raise
+        finally:
+            self.gate.evaluation_time += perf_counter() - started
+
+    def _refusal(self, matrix: str) -> ValueError:
+        self.error = ValueError(
+            f"{self.name} needs the {matrix} as an array or a sparse matrix, not as a "
+            "LinearOperator; adaptal's own methods take operators"
+        )
+        return self.error
+
+    def values(self, x: Vector) -> tuple[float, Vector]:
+        if (key := x.tobytes()) != self._values_at:
+            self.gate.nfev += 1
+            f, c = self._call(self.gate.functions.values, x)
+            self._values_at, self._values = key, (self.gate.sign * f, c)
+        return self._values
+
+    def derivatives(self, x: Vector) -> tuple[Vector, Sparse]:
+        if (key := x.tobytes()) != self._derivatives_at:
+            self.gate.njev += 1
+            gradient, jacobian = self._call(self.gate.functions.derivatives, x)
+            if isinstance(jacobian, Operator):
+                raise self._refusal("jacobian")
+            self._derivatives_at, self._derivatives = key, (self.gate.sign * gradient, jacobian)
+        return self._derivatives
+
+    def hessian(self, x: Vector, y: Vector, weight: float) -> Symmetric:
+        self.gate.nhev += 1
+        hessian = self._call(self.gate.functions.hessian, x, y, self.gate.sign * weight)
+        if isinstance(hessian, Operator):
+            raise self._refusal("hessian")
+        return hessian
+
+    @property
+    def observed(self) -> bool:
+        return self.run.log is not None or self.run.callback is not None
+
+    def point(self, x: Vector) -> Point | None:
+        """The judge's view of x, or None where that is not finite."""
+        try:
+            return self._observer.starting_at(x).start
+        except NotFiniteError:
+            return None
+
+    def report(self, x: Vector, y: Vector) -> Status | None:
+        """Show an iterate to the log and the callback, which may stop the peer."""
+        try:
+            point = self.point(x) if self.observed else None
+            return None if point is None else self.run.report(self.gate, point, y)
+        except BaseException as error:
+            self.error = error
+            raise
+
+    def outcome(self, status: Status, x: Vector, y: Vector, said: str) -> Outcome:
+        """The peer's verdict, less what its last point contradicts."""
+        reason = f"{self.name} said: {said.rstrip('.')}." if said else ""
+        point = self.point(x)
+        if point is None:
+            point, y = self._observer.starting_at(self.x0).start, np.zeros(y.size)
+            reason += " The functions are not finite at its last point, so this is the start."
+            if status in (Status.optimal, Status.infeasible, Status.unbounded):
+                status = Status.stalled
+        feasible = violation(self.gate, point) <= self.run.tol
+        if status == (Status.infeasible if feasible else Status.unbounded):
+            status = Status.stalled
+        return Outcome(status, self.gate, point, y, np.nan, reason.strip())
