@@ -42,7 +42,7 @@ class OpfFunctions:
         self._jacobian_pattern, slots = _pattern(self._constants.size, self._n, entries)
         self._jacobian_slots = slots[-1]
         slopes = slopes._replace(targets=slots[0].astype(np.int32))
-        self._slopes = Monomials(*(field[slopes.powers > 0] for field in slopes))
+        self._slopes = slopes.where(slopes.powers > 0)
         self._constant_slopes = np.zeros(self._jacobian_pattern[1].size)
         add_monomials(slopes, np.zeros(self._n), self._constant_slopes)
 
@@ -55,7 +55,8 @@ class OpfFunctions:
         self._hessian_pattern, slots = _pattern(self._n, self._n, entries)
         self._hessian_slots = slots[-1]
         self._cost_bends = cost._replace(targets=slots[0].astype(np.int32))
-        self._bends, self._bent_rows = terms._replace(targets=slots[1].astype(np.int32)), terms[0]
+        self._bends = terms._replace(targets=slots[1].astype(np.int32))
+        self._bent_rows = terms.targets
 
     def values(self, x: Vector) -> tuple[float, Vector]:
         cost, c = np.zeros(1), self._constants.copy()

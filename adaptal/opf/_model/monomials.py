@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..._core.jit import kernel
-from ..._core.matrices import Indices, Vector
+from ..._core.matrices import Indices, Mask, Vector
 
 
 class Monomials(NamedTuple):
@@ -14,9 +14,14 @@ class Monomials(NamedTuple):
     powers: Indices
     coefficients: Vector
 
+    def where(self, kept: Mask) -> "Monomials":
+        return Monomials(
+            self.targets[kept], self.columns[kept], self.powers[kept], self.coefficients[kept]
+        )
+
     def derivative(self) -> "Monomials":
         """The nonzero derivatives of the terms, each by its own variable."""
-        targets, columns, powers, coefficients = (field[self.powers > 0] for field in self)
+        targets, columns, powers, coefficients = self.where(self.powers > 0)
         return Monomials(targets, columns, powers - 1, coefficients * powers)
 
 
