@@ -15,7 +15,7 @@ _NAMES = ("nlp_f", "nlp_g", "nlp_grad_f", "nlp_jac_g", "nlp_hess_l")
 
 
 class _Python(casadi.Callback):
-    """`compute` maps views of CasADi's buffers to the nonzeros of the last output.
+    """`compute` maps the inputs to the nonzeros of the last output.
 
     An exception cannot cross IPOPT: it is kept, and every later call gives NaN until IPOPT quits.
     """
@@ -53,7 +53,8 @@ class _Python(casadi.Callback):
         value = self._on_error
         if self._session.error is None:
             try:
-                value = self._compute(*(np.frombuffer(buffer or b"") for buffer in arguments))
+                # Kernels would be compiled anew for the read-only views.
+                value = self._compute(*(np.frombuffer(view or b"").copy() for view in arguments))
             except BaseException as error:
                 self._session.error = error
         if results[-1]:
@@ -101,14 +102,14 @@ class IpoptFunctions:
             if matrix.indices is known.indices:
                 return matrix.data[order]
             if self.outgrown_at is None:
-                self.outgrown_at = x.copy()
+                self.outgrown_at = x
             return np.nan
 
         def jacobian_entries(x: Vector, _: Vector) -> Any:
             return entries(session.derivatives(x)[1], jacobian, x, by_column)
 
         def hessian_entries(x: Vector, _: Vector, weight: Vector, y: Vector) -> Any:
-            return entries(session.hessian(x, y.copy(), float(weight[0])), hessian, x, slice(None))
+            return entries(session.hessian(x, y, float(weight[0])), hessian, x, slice(None))
 
         column, unread = Sparsity.dense, Sparsity
         first = [column(n), column(0)]
@@ -147,7 +148,7 @@ class IpoptFunctions:
         session = self._session
 
         def report(x: Vector, f: Vector, c: Vector, z: Vector, y: Vector, _: Vector) -> bool:
-            stop = session.report(x, y.copy()) is not None
+            stop = session.report(x, y) is not None
             session.run.iterations += 1
             return stop
 

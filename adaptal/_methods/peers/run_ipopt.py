@@ -79,6 +79,8 @@ def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
 
 def _settings(run: Run, options: PeerOptions, seconds: float, warm: bool) -> dict[str, Any]:
     limits = {
+        # By default IPOPT widens the bounds, and the judge then refuses 5% of its answers.
+        "ipopt.bound_relax_factor": 0.0,
         "ipopt.tol": options.own_tol or _TOL_FACTOR * run.tol,
         "ipopt.max_iter": min(max(run.max_iter - run.iterations, 0), MOST_ITERATIONS),
         "ipopt.max_wall_time": min(max(seconds, 1e-9), 1e20),
