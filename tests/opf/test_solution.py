@@ -44,16 +44,18 @@ def test_costs_and_prices_are_matpowers(reference, name):
     ],
 )
 def test_a_price_is_the_slope_of_the_cost(form, column, price):
-    case = opf.read_case("case30")
-    solution = opf.solve_opf(case, form, tol=1e-8)
-    for bus in (7, 29):
+    case = opf.read_case("case39")
+    case.bus[:, [col.PD, col.QD]] *= 1.05  # Enough to congest a line.
+    solution = opf.solve_opf(case, form)
+    for bus in (3, 24):
         costs = []
-        for step in (-0.01, 0.01):
+        for step in (-1, 1):
             changed = case.copy()
             changed.bus[bus, column] += step
-            costs.append(opf.solve_opf(changed, form, start=solution, tol=1e-8).cost)
-        slope = (costs[1] - costs[0]) / 0.02
-        assert solution.buses[price][bus] == pytest.approx(slope, rel=2e-3, abs=2e-3)
+            # Differences magnify the imbalance that the default tolerance allows.
+            costs.append(opf.solve_opf(changed, form, tol=1e-7).cost)
+        slope = (costs[1] - costs[0]) / 2
+        assert solution.buses[price][bus] == pytest.approx(slope, rel=2e-3, abs=2e-4)
 
 
 def test_the_tables_obey_kirchhoff_in_any_order_of_rows():

@@ -1,10 +1,15 @@
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from adaptal import opf
+from adaptal._studies.settings import checked_solver
+from adaptal._studies.tasks import Context
 from adaptal.opf import columns as col
+from adaptal.opf._study.edits import Scenario
+from adaptal.opf._study.tasks import ScenarioRun, Setup
 
 TWO_BUSES = Path(__file__).parent / "cases" / "rate_binds.m"
 
@@ -57,6 +62,22 @@ def test_loads_and_functions(tmp_path):
     assert "bus 2" in sweep.summary()
     sweep.to_csv(tmp_path)
     assert (tmp_path / "prices.csv").read_text().startswith("scenario,bus 1,bus 2\n")
+
+
+def test_a_failed_warm_start_is_followed_by_a_cold_one():
+    setup = Setup(pickle.dumps(star()), "dc", False, checked_solver("auto", {}, None, 99, 9), True)
+    point = opf.solve_opf(star(), "dc").result
+    hopeless = np.full(point.x.size, 1e300), point.y, point.z
+    row = ScenarioRun(setup, Scenario("same", "", {}, {}), hopeless).run(Context(lambda _: None))
+    assert (row["start"], row["cost"]) == ("cold", pytest.approx(1000, rel=1e-4))
+
+
+def test_losing_the_last_unit_is_infeasible():
+    case = star()
+    case.gen[1:, col.GEN_STATUS] = 0
+    (row,) = opf.sweep(case, opf.unit_outages(case), "dc", progress=False).rows
+    assert row["status"] == "infeasible"
+    assert [(limit["number"], limit["value"]) for limit in row["violations"]] == [(2, 60), (3, 30)]
 
 
 def test_a_profile_by_bus_keeps_power_factors():

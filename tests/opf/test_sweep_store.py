@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -51,3 +52,13 @@ def test_resuming_gives_the_same_rows_and_notices_changes(tmp_path):
     ]:
         with pytest.raises(ValueError, match=cause):
             run(**change)
+
+
+@pytest.mark.parametrize(
+    ("file", "field"), [("rows.jsonl", "cost"), ("study.json", "axis"), ("study.json", "buses")]
+)
+def test_a_damaged_folder_is_refused_by_name(tmp_path, file, field):
+    path = shutil.copytree(SWEEP_FORMAT_1, tmp_path / "old") / file
+    path.write_text(path.read_text().replace(f'"{field}"', '"other"'))
+    with pytest.raises(ValueError, match=field):
+        opf.Sweep.open(path.parent)

@@ -1,6 +1,7 @@
 """What makes two sweeps the same study. docs/studies.md describes the stored form."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..._studies.definition import Definition, changes, members, solver_changes, solver_settings
 from ..._studies.plain import plain
@@ -39,9 +40,17 @@ def define(case: Case, scenarios: Sequence[Scenario], setup: Setup, warm_start: 
 
 
 def check_definition(definition: Definition) -> None:
-    for name in ("case", "scenarios", "solver", *SETTINGS):
-        if not isinstance(definition.get(name), (str, bool, float) if name in SETTINGS else dict):
-            raise ValueError(f"the sweep's study.json is damaged: {name!r} is missing or malformed")
+    def require(part: Any, *names: str) -> None:
+        for name in names:
+            if not isinstance(part, dict) or name not in part:
+                raise ValueError(f"the sweep's study.json is damaged: {name!r} is missing")
+
+    require(definition, "case", "scenarios", "solver", *SETTINGS)
+    require(definition["case"], "name", "fingerprint", "buses")
+    require(definition["solver"], "tol", "max_iter", "options")
+    scenarios = definition["scenarios"]
+    for scenario in scenarios.values() if isinstance(scenarios, dict) else [None]:
+        require(scenario, "fingerprint", "axis", "at")
 
 
 def differences(stored: Definition, wanted: Definition) -> list[str]:

@@ -17,7 +17,7 @@ from ..._studies.versions import merged_versions
 from .definition import KIND, SETTINGS, check_definition
 from .limits import FIELDS, describe
 from .tables import Columns, as_table
-from .tasks import MEASURES
+from .tasks import MEASURES, ROW_FIELDS
 
 _BASE = "(base case)"
 _DETAILS = {
@@ -47,6 +47,12 @@ class Sweep:
     def __init__(self, header: Header, rows: Iterable[Row], folder: Path | None) -> None:
         self._header, self._definition, self.folder = header, header["definition"], folder
         by_label = {row["scenario"]: row for row in rows}
+        for label, row in by_label.items():
+            if missing := [name for name in ROW_FIELDS if name not in row]:
+                raise ValueError(
+                    f"the row of scenario {label!r} in {folder} lacks {abridged(missing)}. "
+                    "Delete its line; resuming repeats its run."
+                )
         self.base: Row | None = by_label.get(None)
         labels = self._definition["scenarios"]
         self.rows: list[Row] = [by_label[label] for label in labels if label in by_label]
@@ -60,10 +66,13 @@ class Sweep:
         if header["kind"] != KIND:
             raise ValueError(f"{path} holds a {header['kind']!r} study, not a sweep")
         check_definition(header["definition"])
-        return cls(header, read_rows(path, header["key"]), path)
+        return cls(header, read_rows(path, ["scenario"]), path)
 
     def __getitem__(self, label: str) -> Row:
-        return {row["scenario"]: row for row in self.rows}[label]
+        for row in self.rows:
+            if row["scenario"] == label:
+                return row
+        raise KeyError(f"no finished scenario has the label {label!r}; `rows` lists them all")
 
     def matrix(self, name: str) -> NDArray[np.float64]:
         """``"price"``, ``"vm"``, ``"pg"`` or ``"pf"``, by scenario and element; NaN if unknown."""

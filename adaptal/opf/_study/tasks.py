@@ -27,11 +27,12 @@ MEASURES = (
     *("cost", "load", "generation", "losses"),
     *("min_price", "max_price", "min_vm", "max_vm", "max_loading"),
 )
-_FIELDS = (
-    *("scenario", "status", "success", *MEASURES, "start", "nit", "time", "message"),
-    *("violation", "stationarity", "price", "vm", "pg", "pf"),
-)
 _LISTS = ("cut_off", "binding", "violations")
+# Every row of format 1 has these. A field added later must be optional on reading.
+ROW_FIELDS = (
+    *("scenario", "status", "success", *MEASURES, "start", "nit", "time", "message"),
+    *("violation", "stationarity", "price", "vm", "pg", "pf", *_LISTS),
+)
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class ScenarioRun:
             return build(case, self.setup.form, self.setup.dc_lines)
 
     def _row(self, fields: Row) -> Row:
-        blank = dict.fromkeys(_FIELDS) | {name: [] for name in _LISTS} | {"success": False}
+        blank: Row = dict.fromkeys(ROW_FIELDS) | {"success": False} | {name: [] for name in _LISTS}
         return plain(blank | fields | {"scenario": self.scenario.label})
 
 
