@@ -59,10 +59,20 @@ def test_prices_are_the_slopes_of_the_optimal_cost(form):
     assert bus[3, c.MU_VMIN] - bus[3, c.MU_VMAX] == slope("bus", 3, [c.VMIN, c.VMAX], 1e-5)
     assert -gen[7, c.MU_PMAX] == slope("gen", 7, c.PMAX)
     assert -branch[0, c.MU_SF] - branch[0, c.MU_ST] == slope("branch", 0, c.RATE_A)
-    assert -branch[4, c.MU_ANGMAX] == slope("branch", 4, c.ANGMAX)
     assert -dcline[0, c.DC_MU_PMAX] == slope("dcline", 0, c.DC_PMAX)
     assert dcline[2, c.DC_MU_PMIN] == slope("dcline", 2, c.DC_PMIN)
-    assert -dcline[2, c.DC_MU_QMAXT] == slope("dcline", 2, c.DC_QMAXT)
+    assert -dcline[0, c.DC_MU_QMAXT] == slope("dcline", 0, c.DC_QMAXT)
+    assert min(branch[0, c.MU_SF], dcline[0, c.DC_MU_PMAX], dcline[2, c.DC_MU_PMIN]) > 1
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_an_angle_limit_is_priced_by_the_degree(form):
+    case = two_buses()
+    case.branch[0, c.ANGMAX] = 2
+    model, point = solve(case, form)
+    megawatts_per_degree = 1000 * np.radians(1) * (1 if form == "dc" else np.cos(np.radians(2)))
+    prices = model.solved_case(*point).branch[0, [c.MU_ANGMIN, c.MU_ANGMAX]]
+    assert_allclose(prices, [0, (30 - 10) * megawatts_per_degree], 1e-6)
 
 
 @pytest.mark.parametrize("form", FORMS)
