@@ -107,6 +107,11 @@ def test_ipopt_moves_off_a_singular_bound():
     assert solve(problem, "ipopt").x == pytest.approx([1])
 
 
+def test_ipopt_keeps_to_the_bounds_where_a_steep_row_would_show_it():
+    problem = symbolic(2, casadi.sum1, [1, 1], lambda x: 1e5 * x[0] - x[1], xl=[0, -1], cl=0, cu=0)
+    assert solve(problem, "ipopt").success
+
+
 @every_peer
 def test_own_tol_replaces_the_default(peer):
     loose, default = solve(hs71(), peer, own_tol=0.1), solve(hs71(), peer)

@@ -1,5 +1,9 @@
 """IPOPT, as CasADi ships it."""
 
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
@@ -60,7 +64,8 @@ def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
         setup_time += built
         run.started += built
 
-        found = solver(**_arguments(session, x, y))
+        with _noting_interrupts(session):
+            found = solver(**_arguments(session, x, y))
         stats = solver.stats()
         if session.error is not None:
             raise session.error
@@ -75,6 +80,26 @@ def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
     x, y = (found[name].full().ravel() for name in ("x", "lam_g"))
     outcome = session.outcome(_STATUS.get(said, Status.stalled), x, y, said.replace("_", " "))
     return outcome._replace(extras={"setup_time": setup_time})
+
+
+@contextmanager
+def _noting_interrupts(session: Session) -> Iterator[None]:
+    """CasADi swallows Ctrl-C, and reports it as a failure of IPOPT."""
+    usual = signal.default_int_handler
+    in_main = threading.current_thread() is threading.main_thread()
+    if not (in_main and signal.getsignal(signal.SIGINT) is usual):
+        yield
+        return
+
+    def interrupt(*_: Any) -> None:
+        session.error = KeyboardInterrupt()
+        raise session.error
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _settings(run: Run, options: PeerOptions, seconds: float, warm: bool) -> dict[str, Any]:
