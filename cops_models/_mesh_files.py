@@ -1,0 +1,86 @@
+"""Reading a mesh from PATH.nodes.txt and PATH.elems.txt; docs/cops-meshes.md has the format."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adaptal._core.text_files import read_text
+
+from ._mesh import Floats, Mesh
+
+_MAX_BYTES = 200_000_000
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class _Table:
+    path: Path
+    values: Floats
+    line_numbers: list[int]
+
+    def refuse(self, faulty: NDArray[np.bool_], fault: str) -> None:
+        """Raise for the first of the faulty rows, if there is one."""
+        if faulty.any():
+            raise ValueError(f"{self.path}, line {self.line_numbers[faulty.argmax()]}: {fault}")
+
+
+def read_mesh(stem: str, dimension: int, fields: tuple[str, ...] = ()) -> tuple[Mesh, Floats]:
+    """The mesh, and a row of nodal values for each of `fields`, which vanish at fixed nodes."""
+    if stem.endswith((".nodes.txt", ".elems.txt")):
+        raise ValueError(f"mesh is the path without .nodes.txt or .elems.txt, got {stem}")
+    nodes = _read_table(f"{stem}.nodes.txt", (*"xyz"[:dimension], "fixed", *fields))
+    elements = _read_table(f"{stem}.elems.txt", ("node",) * (dimension + 1))
+    flags, values = nodes.values[:, dimension], nodes.values[:, dimension + 1 :]
+    nodes.refuse((flags != 0) & (flags != 1), f"column {dimension + 1} (fixed) must be 0 or 1")
+    nodes.refuse((flags == 1) & values.any(1), f"{' and '.join(fields)} must be 0 at a fixed node")
+    if flags.all():
+        raise ValueError(f"{nodes.path}: every node is fixed, which leaves nothing to optimize")
+
+    numbers = np.arange(1, len(flags) + 1)
+    elements.refuse(
+        ~np.isin(elements.values, numbers).all(1),
+        f"nodes are numbered from 1 to {len(flags)}, in the order of {nodes.path.name}",
+    )
+    mesh = Mesh(nodes.values[:, :dimension], elements.values.astype(int) - 1, flags == 1)
+    corners = np.sort(mesh.elements)
+    elements.refuse((np.diff(corners) == 0).any(1), "the element names a node twice")
+    first_rows = np.unique(corners, axis=0, return_index=True)[1]
+    elements.refuse(~np.isin(np.arange(len(corners)), first_rows), "the element is listed twice")
+    volumes = mesh.volumes()
+    elements.refuse(volumes == 0, "the element is flat")
+    elements.refuse(volumes < 0, "the element is negatively oriented; swap two of its nodes")
+    nodes.refuse(
+        ~np.isin(numbers, elements.values) & ~mesh.fixed,
+        f"this free node is in no element of {elements.path.name}",
+    )
+    return mesh, values.T
+
+
+def _read_table(name: str, columns: tuple[str, ...]) -> _Table:
+    path = Path(name).expanduser()
+    rows, line_numbers = [], []
+    for line_number, line in enumerate(read_text(path, _MAX_BYTES).split("\n"), start=1):
+        words = line.partition("#")[0].split()
+        if not words:
+            continue
+        place = f"{path}, line {line_number}"
+        for word in words:
+            if not (_NUMBER.fullmatch(word) and math.isfinite(float(word))):
+                raise ValueError(
+                    f"{place}: {word[:40]!r} is not a finite number "
+                    "(blanks separate columns, the decimal mark is a point, # starts a comment)"
+                )
+        if len(words) != len(columns):
+            raise ValueError(
+                f"{place}: expected {len(columns)} numbers ({' '.join(columns)}), "
+                f"found {len(words)}"
+            )
+        rows.append(words)
+        line_numbers.append(line_number)
+    if not rows:
+        raise ValueError(f"{path}: the file holds no numbers")
+    return _Table(path, np.array(rows, float), line_numbers)
