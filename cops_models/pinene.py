@@ -3,7 +3,8 @@
 Fit θ ≥ 0 by least squares in the first-order reactions y₁ → y₂ (θ₁), y₁ → y₃ (θ₂), y₃ → y₄ (θ₃),
 y₃ → y₅ (θ₄) and y₅ → y₃ (θ₅), with collocation at three points on each of `nh` intervals. The
 measurements and the start (θ = 0, y from the measurements) are those of COPS 3.0, as
-COPSBenchmark.jl gives them.
+COPSBenchmark.jl gives them. The best θ is below 1e-3; a solver that strays far above it may end
+on a plateau at 104.13, where θ₄ and θ₅ grow without bound.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from ._fitting import Experiment, fit
 from ._model import Expression, Model
 from ._parameters import Size
 
-PARAMETERS = {"nh": Size(default=100, least=1, small=25, tenfold=1000)}
+PARAMETERS = {"nh": Size(default=100, least=1, small=50, tenfold=1000)}
 
 EXPERIMENT = Experiment(
     quantity="concentration",

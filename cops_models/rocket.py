@@ -53,4 +53,4 @@ def _rate(h: Expression, v: Expression, m: Expression, thrust: Expression) -> li
 
 def _draw(figure: "Figure", h: Vector, v: Vector, m: Vector, thrust: Vector, step: float) -> None:
     panels = {"altitude h": h, "velocity v": v, "mass m": m, "thrust T": thrust}
-    draw_panels(figure, "time", step * np.arange(h.size), panels)
+    draw_panels(figure, "time", np.linspace(0, step * (h.size - 1), h.size), panels)
