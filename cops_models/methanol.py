@@ -8,6 +8,7 @@ Fit θ ≥ 0 by least squares in the following, where d = (θ₂ + θ₅) y₁ +
 
 Collocation at three points on each of `nh` intervals discretizes it. The measurements and the
 start (θ = 1, y = 0.001) are those of COPS 3.0, as COPSBenchmark.jl gives them.
+There are worse local minima, such as 0.01727 at nh = 20.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from ._fitting import Experiment, fit
 from ._model import Expression, Model
 from ._parameters import Size
 
-PARAMETERS = {"nh": Size(default=100, least=1, small=20, tenfold=1000)}
+PARAMETERS = {"nh": Size(default=100, least=1, small=50, tenfold=1000)}
 
 EXPERIMENT = Experiment(
     quantity="concentration",
