@@ -40,7 +40,9 @@ def add_gradient_integral(
 
 def nodal_areas(mesh: Mesh) -> Floats:
     """The weights of the rule ∫ f ≈ Σ area·f(node): a third of each triangle goes to a corner."""
-    return np.bincount(mesh.elements.ravel(), np.repeat(mesh.volumes() / 3, 3), len(mesh.points))
+    areas = np.zeros(len(mesh.points))
+    np.add.at(areas, mesh.elements, mesh.volumes()[:, None] / 3)
+    return areas
 
 
 def edge_stiffness(mesh: Mesh) -> tuple[Integers, Integers, Floats]:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _RATIO = "inverse mean ratio"
+_EDGES: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.15}
 
 
 def draw_surface(figure: "Figure", v: Floats, *, mesh: Mesh, label: str) -> None:
@@ -33,8 +34,8 @@ def draw_quality(figure: "Figure", mesh: Mesh, before: Floats, after: Floats) ->
     """A mesh coloured by the ratios `after`, and how they and those `before` are distributed."""
     if mesh.dimension == 2:
         axes = figure.add_subplot(1, 2, 1, aspect="equal", xlabel="x", ylabel="y")
-        colours = axes.tripcolor(*mesh.points.T, mesh.elements, facecolors=after)
-        colours.set(edgecolor="white", linewidth=0.2)
+        x, y = mesh.points.T
+        colours = axes.tripcolor(x, y, after, triangles=mesh.elements, antialiased=True, **_EDGES)
     else:
         axes = figure.add_subplot(1, 2, 1, projection="3d", xlabel="x", ylabel="y", zlabel="z")
         colours = _cutaway(axes, mesh, after)
@@ -47,7 +48,9 @@ def draw_quality(figure: "Figure", mesh: Mesh, before: Floats, after: Floats) ->
 
 
 def _surface(axes: Any, mesh: Mesh, heights: Floats, label: str) -> None:
-    axes.plot_trisurf(*mesh.points.T, heights, triangles=mesh.elements, cmap="viridis")
+    axes.plot_trisurf(
+        *mesh.points.T, heights, triangles=mesh.elements, cmap="viridis", antialiased=False
+    )
     axes.set(xlabel="x", ylabel="y", zlabel=label)
     axes.set_box_aspect(None, zoom=0.85)
     axes.locator_params(nbins=4)
@@ -55,14 +58,12 @@ def _surface(axes: Any, mesh: Mesh, heights: Floats, label: str) -> None:
 
 def _cutaway(axes: Any, mesh: Mesh, ratios: Floats) -> Any:
     """The lower half of the tetrahedra, since only inner nodes move."""
-    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+    from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
     heights = mesh.points[mesh.elements, 2].mean(axis=1)
     kept = np.flatnonzero(heights <= np.median(heights))
     faces, owners = outer_sides(mesh.elements[kept])
-    solid = Poly3DCollection(
-        mesh.points[faces], array=ratios[kept[owners]], edgecolor="white", linewidth=0.2
-    )
+    solid = Poly3DCollection(mesh.points[faces], array=ratios[kept[owners]], **_EDGES)
     axes.add_collection3d(solid)
     axes.auto_scale_xyz(*mesh.points.T)
     axes.set_box_aspect(np.ptp(mesh.points, axis=0), zoom=0.9)

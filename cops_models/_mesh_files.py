@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from adaptal._core.text_files import read_text
 
-from ._mesh import Floats, Mesh
+from ._mesh import Floats, Mesh, outer_sides
 
 _MAX_BYTES = 200_000_000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -42,7 +42,7 @@ def read_mesh(stem: str, dimension: int, fields: tuple[str, ...] = ()) -> tuple[
 
     numbers = np.arange(1, len(flags) + 1)
     elements.refuse(
-        ~np.isin(elements.values, numbers).all(1),
+        np.count_nonzero(~np.isin(elements.values, numbers), axis=1) > 0,
         f"nodes are numbered from 1 to {len(flags)}, in the order of {nodes.path.name}",
     )
     mesh = Mesh(nodes.values[:, :dimension], elements.values.astype(int) - 1, flags == 1)
@@ -56,6 +56,10 @@ def read_mesh(stem: str, dimension: int, fields: tuple[str, ...] = ()) -> tuple[
     nodes.refuse(
         ~np.isin(numbers, elements.values) & ~mesh.fixed,
         f"this free node is in no element of {elements.path.name}",
+    )
+    nodes.refuse(
+        np.isin(numbers - 1, outer_sides(mesh.elements)[0]) & ~mesh.fixed,
+        f"this node is on the boundary but not fixed; or does {elements.path.name} lack elements?",
     )
     return mesh, values.T
 

@@ -10,6 +10,8 @@ from scipy.spatial import Delaunay
 from ._mesh import Floats, Integers, Mesh, enclose
 
 FEWEST_NODES = 60
+# Inner nodes keep this many spacings from the outline, so that its pieces are Delaunay edges.
+_MARGIN = 0.6
 
 
 @dataclass(frozen=True)
@@ -53,14 +55,14 @@ def triangulate(region: Region, nodes: int, roughness: float) -> Mesh:
     Each lattice coordinate is moved by up to `roughness` times the spacing.
     """
     row_height = np.sqrt(3) / 2
-    # The area holds area / (row_height·spacing²) nodes, and half of the outline's are extra.
-    spacing = np.roots([nodes, -region.perimeter / 2, -region.area / row_height]).max()
+    # nodes = perimeter/spacing + (area − margin·spacing·perimeter) / (row_height·spacing²)
+    rim = region.perimeter * (1 - _MARGIN / row_height)
+    spacing = np.roots([nodes, -rim, -region.area / row_height]).max()
     reach = int(1 / (row_height * spacing)) + 1
     row, column = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
     lattice = np.column_stack([column + row % 2 / 2, row * row_height])
     lattice = spacing * (lattice + roughness * _noise(lattice.shape))
-    # With this margin each piece of the outline is a Delaunay edge.
-    inner = lattice[region.depth(lattice) > 0.6 * spacing]
+    inner = lattice[region.depth(lattice) > _MARGIN * spacing]
     points = np.vstack([region.outline(spacing), inner])
     triangles = Delaunay(points).simplices.astype(int)
     inside = region.depth(points[triangles].mean(axis=1)) > 1e-6 * spacing

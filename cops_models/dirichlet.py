@@ -7,7 +7,7 @@ Data and start are those of COPS 3.0, whose mesh is not shipped. The model gener
 `nodes` nodes, so its optimum differs from the published one unless `mesh` names that mesh.
 """
 
-from ._mesh_generation import FEWEST_NODES, DISK
+from ._mesh_generation import DISK, FEWEST_NODES
 from ._model import Model
 from ._mountain_pass import Terrain, mountain_pass
 from ._parameters import File, Size
