@@ -35,7 +35,11 @@ def names() -> list[str]:
 
 def load(name: str, /, **parameters: str) -> "Problem":
     """The model `name`, at its default size unless `parameters` say otherwise."""
-    return _build(name, parameters).problem(name.lower())
+    try:
+        return _build(name, parameters).problem(name.lower())
+    except MemoryError as error:
+        sizes = ", ".join(f"{key}={value}" for key, value in parameters.items())
+        raise ValueError(f"{name} does not fit in memory with {sizes or 'its defaults'}") from error
 
 
 def draw(figure: "Figure", x: "Vector", name: str, /, **parameters: str) -> None:

@@ -6,6 +6,8 @@ from typing import Literal
 
 from adaptal._core.names import unknown_name
 
+_LARGEST_INDEX = 2**31 - 1  # Of the sparse matrices.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Size:
@@ -19,6 +21,8 @@ class Size:
     def read(self, label: str, text: str) -> int:
         if not text.isdecimal() or int(text) < self.least:
             raise ValueError(f"{label} must be a whole number, at least {self.least}; got {text!r}")
+        if int(text) > _LARGEST_INDEX:
+            raise ValueError(f"{label} must be at most {_LARGEST_INDEX}; got {text}")
         return int(text)
 
 

@@ -14,6 +14,7 @@ class Collection(Protocol):
 
     Importing it must be quick and must not need optional packages. A collection that reads files
     also has `SUFFIXES`, such as ``(".m", ".mat")``; its `load` then takes their paths as names.
+    One that can picture a point also has ``draw(figure, x, name, /, **parameters)``.
     """
 
     SETS: Mapping[str, Callable[[], list[str]]]

@@ -4,10 +4,15 @@ from collections.abc import Callable
 from inspect import getdoc
 from os import PathLike, fspath
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
+from .._core.matrices import Vector
 from .._core.names import split_parameters, unknown_name
 from .._core.problem import Problem
 from .collections import collection, file_suffixes, prefixes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def load(spec: str | PathLike[str]) -> Problem:
@@ -23,6 +28,14 @@ def load(spec: str | PathLike[str]) -> Problem:
     problem = collection(prefix).load(name, **parameters)
     problem.name = spec
     return problem
+
+
+def draw(figure: "Figure", x: Vector, spec: str) -> None:
+    """Have the collection of `spec` draw the point x; one that cannot leaves the figure empty."""
+    location, parameters = split_parameters(spec)
+    prefix, name = locate(location)
+    if drawing := getattr(collection(prefix), "draw", None):
+        drawing(figure, x, name, **parameters)
 
 
 def locate(location: str) -> tuple[str, str]:
