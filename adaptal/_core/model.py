@@ -33,6 +33,9 @@ class Model(ABC):
     start: Point
     """The starting point, with its derivatives."""
 
+    objective_scale = 1.0
+    """This model's f over the user's."""
+
     @abstractmethod
     def evaluate(self, x: Vector) -> Point:
         """The values at x, which lies within the bounds. May raise `NotFiniteError`."""
@@ -58,7 +61,7 @@ class Reformulation(Model):
     """A model that wraps another. What it does not override passes through unchanged."""
 
     def __init__(self, inner: Model) -> None:
-        self.inner = inner
+        self.inner, self.objective_scale = inner, inner.objective_scale
         self.xl, self.xu, self.cl, self.cu = inner.xl, inner.xu, inner.cl, inner.cu
 
     def _begin_at(self, x: Vector) -> None:

@@ -29,14 +29,19 @@ def _scaled_entries(matrix: Sparse, weights: Vector) -> Vector:
     return data
 
 
-def scaled(model: Model, largest_gradient: float, units: Units | None = None) -> Model:
+def scaled(
+    model: Model,
+    largest_gradient: float,
+    units: Units | None = None,
+    largest_for_objective: float | None = None,
+) -> Model:
     """Scale each function by min(1, G / ‖its gradient at the start‖∞), G = `largest_gradient`.
 
     With `units`, functions that are tiny throughout are first scaled up to size 1.
     """
     objective_unit, row_units = (1.0, 1.0) if units is None else units
     steepness = abs(model.start.gradient).max(initial=0.0)
-    objective = 1 / max(objective_unit, steepness / largest_gradient)
+    objective = 1 / max(objective_unit, steepness / (largest_for_objective or largest_gradient))
     rows = 1 / np.maximum(row_units, row_norms(model.start.jacobian) / largest_gradient)
     return model if objective == 1 and (rows == 1).all() else Scaled(model, objective, rows)
 
@@ -45,6 +50,7 @@ class Scaled(Reformulation):
     def __init__(self, inner: Model, objective: float, rows: Vector) -> None:
         super().__init__(inner)
         self._objective, self._rows = float(objective), rows
+        self.objective_scale *= self._objective
         self.cl, self.cu = rows * inner.cl, rows * inner.cu
         self._begin_at(inner.start.x)
 

@@ -23,10 +23,10 @@ class StoppingTest:
     also pass entry by entry, with tiny functions measured in their own units.
     """
 
-    def __init__(self, original: Model, units: Units, tol: float) -> None:
+    def __init__(self, original: Model, units: Units, tol: float, seen_feasible: bool) -> None:
         self._original, self._tol = original, tol
         self._objective_unit, self._row_units = units
-        self.seen_feasible = False
+        self.seen_feasible = seen_feasible
 
     def observe(self, point: Point) -> bool:
         """Take note of an iterate, and say whether it is feasible."""

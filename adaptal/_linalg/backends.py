@@ -14,7 +14,7 @@ BackendName: TypeAlias = Literal["auto", "qdldl", "cholmod", "dense"]
 # Up to this order a dense factorization costs less than the calls into a sparse one.
 _SMALL = 90
 # Operations per entry of L above which dense supernodes outrun a simplicial factorization.
-_HEAVY_FILL = 100
+_HEAVY_FILL = 400
 
 
 class Backend(Protocol):

@@ -12,6 +12,7 @@ import numpy as np
 from .._core.jit import kernel
 from .._core.matrices import Indices, Mask, Sparse, Symmetric, Vector
 from .backends import Backend, BackendName, choose_backend
+from .dense_ldl import DenseLdl
 
 
 class SaddleSystem:
@@ -22,6 +23,17 @@ class SaddleSystem:
         self._sources: tuple[object, object] = (None, None)
         self._backend: Backend
         self.matrix: Symmetric
+
+    def _analyse(self, hessian: Symmetric, jacobian: Sparse) -> None:
+        if hessian.indices is not self._sources[0] or jacobian.indices is not self._sources[1]:
+            self.matrix = Symmetric(*_pattern(hessian, jacobian))
+            self._backend = choose_backend(self._backend_name, self.matrix, jacobian.columns)
+            self._sources = (hessian.indices, jacobian.indices)
+
+    def pivots(self, hessian: Symmetric, jacobian: Sparse) -> bool:
+        """Whether matrices with these patterns are factorized with pivoting for stability."""
+        self._analyse(hessian, jacobian)
+        return isinstance(self._backend, DenseLdl)
 
     def factor(
         self,
@@ -36,10 +48,7 @@ class SaddleSystem:
 
         A variable that is not `free` is cut loose: its row and column are the identity's.
         """
-        if hessian.indices is not self._sources[0] or jacobian.indices is not self._sources[1]:
-            self.matrix = Symmetric(*_pattern(hessian, jacobian))
-            self._backend = choose_backend(self._backend_name, self.matrix, top.size)
-            self._sources = (hessian.indices, jacobian.indices)
+        self._analyse(hessian, jacobian)
         _fill(self.matrix.data, hessian, weight, jacobian, top, bottom, free)
         return self._backend.factor(self.matrix)
 

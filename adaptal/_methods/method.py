@@ -16,6 +16,8 @@ class Method:
     options: Options
     tol: float
     max_iter: int
+    helpers: tuple[str, ...] = ()
+    """The names of other methods that this one may call on."""
 
     def warm_up(self) -> None:
         """Compile the kernels, or load them from disk, so that a timed solve does not."""

@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from .._core.names import split_parameters, unknown_name
+from .auto import AUTO
+from .barrier.presets import BARRIER_AL
 from .method import Method
+from .peers import PRESETS as PEERS
 from .steering.presets import PRESETS as STEERING
 
 STEERING_METHODS = tuple(preset.name for preset in STEERING)
 
-_METHODS = {preset.name: preset for preset in STEERING}
-_METHODS["auto"] = replace(
-    _METHODS["aal-ls"], name="auto", description="the best method for the problem", tol=1e-6
-)
+_METHODS = {preset.name: preset for preset in (AUTO, BARRIER_AL, *STEERING, *PEERS)}
 
 
 def methods() -> dict[str, str]:

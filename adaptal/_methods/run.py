@@ -53,11 +53,16 @@ class Run:
     def calibrate(self, model: Model) -> None:
         """Set up the stopping test, for the model that `begin` returned."""
         self.units = measure_units(model)
-        self.test = StoppingTest(self.gate, self.units, self.tol)
+        self.test = StoppingTest(self.gate, self.units, self.tol, self.seen_feasible)
+
+    @property
+    def seen_feasible(self) -> bool:
+        """Whether any iterate of any method so far was feasible."""
+        return hasattr(self, "test") and self.test.seen_feasible
 
     def honest_about_feasibility(self, outcome: Outcome) -> Outcome:
         """A problem is not infeasible if one of the iterates was feasible."""
-        if outcome.status != Status.infeasible or not self.test.seen_feasible:
+        if outcome.status != Status.infeasible or not self.seen_feasible:
             return outcome
         reason = "An earlier iterate was feasible, but the violation cannot be lowered from here."
         return outcome._replace(status=Status.stalled, reason=reason)

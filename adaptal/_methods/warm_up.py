@@ -9,6 +9,7 @@ from .._core.gate import Gate
 from .._core.matrices import Vector
 from .._core.problem import Problem
 from .method import Method
+from .registry import resolve
 from .run import Run
 from .solve import execute
 
@@ -16,6 +17,8 @@ _SIZE = 12
 
 
 def warm_up(method: Method) -> None:
+    for name in method.helpers:
+        warm_up(resolve(name))
     problem = _awkward_problem()
     for options in method.options.warm_up_variants():
         run = Run(Gate(problem), problem.x0, None, method.tol, 200, math.inf, None, None)

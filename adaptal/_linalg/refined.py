@@ -1,0 +1,129 @@
+"""Saddle-point solves to full accuracy, from a factorization that does not pivot."""
+
+import numpy as np
+
+from .._core.jit import kernel
+from .._core.matrices import Sparse, Symmetric, Vector, times
+from .backends import BackendName
+from .saddle import SaddleSystem
+
+# What the two diagonal blocks are raised by, and to, so that any pivot order is stable enough.
+_TOP_FLOOR, _BOTTOM_FLOOR = 1e-10, 1e-9
+# Relative residuals: one at which to stop refining, and one that still gives a useful step.
+_GOOD, _USABLE = 1e-10, 1e-4
+_MOST_REFINEMENTS = 10
+
+
+class RefinedSystem:
+    """The factors are of a nearby matrix; they precondition a residual-minimizing iteration."""
+
+    def __init__(self, backend: BackendName) -> None:
+        self._system = SaddleSystem(backend)
+        self._free = np.empty(0, bool)
+        self.accurate = True
+        """Whether the last solve reached a usable residual."""
+
+    def factor(
+        self, hessian: Symmetric, jacobian: Sparse, top: Vector, bottom: float, insist: bool = False
+    ) -> bool:
+        """As `SaddleSystem.factor`, with the same `bottom` in every row.
+
+        Rounding alone can spoil the inertia. A higher bottom floor lessens rounding and makes the
+        test of convexity only stricter, so it is tried too: once if the caller `insist`s, and
+        several times if the matrix is convex by its diagonal form.
+        """
+        n, m = top.size, jacobian.indptr.size - 1
+        if self._free.size != n:
+            self._free = np.ones(n, bool)
+        if self._system.pivots(hessian, jacobian):
+            floors = [(1e-20, 0.0)]
+        else:
+            tries = 4 if _plainly_convex(hessian, top) else 2 if insist else 1
+            floors = [(_TOP_FLOOR, _BOTTOM_FLOOR * 100**k) for k in range(tries)]
+        for top_floor, bottom_floor in floors:
+            raised = max(bottom, bottom_floor)
+            self._excess = (n, top_floor, bottom - raised)
+            diagonals = top + top_floor, np.full(m, raised)
+            if self._system.factor(hessian, 1.0, jacobian, *diagonals, self._free):
+                return True
+        return False
+
+    def solve(self, right_side: Vector) -> Vector:
+        """Generalized conjugate residuals, in a norm that discounts rows with a huge diagonal."""
+        matrix, solve = self._system.matrix, self._system.solve
+        solution = solve(right_side)
+        weights, residual, size, error = _start(matrix, *self._excess, right_side, solution)
+        directions: list[tuple[Vector, Vector]] = []
+        while error > _GOOD * size and len(directions) < _MOST_REFINEMENTS:
+            direction = solve(residual / weights)
+            image = _weighted_product(matrix, *self._excess, weights, direction)
+            for earlier in directions:
+                _orthogonalize(direction, image, *earlier)
+            previous, error = error, _minimize_along(direction, image, solution, residual)
+            directions.append((direction, image))
+            if not error < 0.9 * previous:
+                break
+        self.accurate = error <= _USABLE * size
+        return solution
+
+
+@kernel
+def _weighted_product(
+    matrix: Symmetric, n: int, top: float, bottom: float, weights: Vector, vector: Vector
+) -> Vector:
+    """With the matrix as it was before `top` and `bottom` were added to its diagonal."""
+    product = times(matrix, vector)
+    for i in range(vector.size):
+        product[i] = weights[i] * (product[i] - (top if i < n else bottom) * vector[i])
+    return product
+
+
+@kernel
+def _start(
+    matrix: Symmetric, n: int, top: float, bottom: float, right_side: Vector, solution: Vector
+) -> tuple[Vector, Vector, float, float]:
+    weights = np.empty(solution.size)
+    for i in range(weights.size):
+        weights[i] = 1 / np.sqrt(max(1.0, abs(matrix.data[matrix.indptr[i + 1] - 1])))
+    residual = _weighted_product(matrix, n, top, bottom, weights, solution)
+    size = error = 0.0
+    for i in range(weights.size):
+        residual[i] = weights[i] * right_side[i] - residual[i]
+        size, error = size + (weights[i] * right_side[i]) ** 2, error + residual[i] ** 2
+    return weights, residual, np.sqrt(size), np.sqrt(error)
+
+
+@kernel
+def _orthogonalize(direction: Vector, image: Vector, earlier: Vector, its_image: Vector) -> None:
+    share = _projection(image, its_image)
+    for i in range(image.size):
+        direction[i] -= share * earlier[i]
+        image[i] -= share * its_image[i]
+
+
+@kernel
+def _minimize_along(direction: Vector, image: Vector, solution: Vector, residual: Vector) -> float:
+    length, error = _projection(residual, image), 0.0
+    for i in range(image.size):
+        solution[i] += length * direction[i]
+        residual[i] -= length * image[i]
+        error += residual[i] ** 2
+    return np.sqrt(error)
+
+
+@kernel
+def _projection(vector: Vector, onto: Vector) -> float:
+    cross = square = 0.0
+    for i in range(onto.size):
+        cross, square = cross + vector[i] * onto[i], square + onto[i] ** 2
+    return cross / square if square > 0 else 0.0
+
+
+@kernel
+def _plainly_convex(hessian: Symmetric, top: Vector) -> bool:
+    for row in range(top.size):
+        for k in range(hessian.indptr[row], hessian.indptr[row + 1]):
+            diagonal = hessian.indices[k] == row
+            if hessian.data[k] + top[row] < 0 if diagonal else hessian.data[k] != 0:
+                return False
+    return True

@@ -1,0 +1,1 @@
+"""The barrier augmented Lagrangian: bounds by a barrier, constraints by an AL."""

@@ -1,0 +1,148 @@
+"""The vector work of a barrier iteration.
+
+`bounds` is (xl, xu) and `duals` is their multipliers, both positive and 0 where there is no bound.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._core.jit import kernel
+from ..._core.matrices import Vector
+
+Pair: TypeAlias = tuple[Vector, Vector]
+
+# A slight pull towards a lone bound, against the barrier's push to infinity (κ_d).
+_DAMPING = 1e-5
+# How far a bound's multiplier may stray from β / distance (κ_Σ).
+_DUAL_SPREAD = 1e10
+
+
+class Errors(NamedTuple):
+    dual: float
+    """‖∇f + Jᵀy + z‖∞, over the size of the multipliers if they are large."""
+    least_product: float
+    greatest_product: float
+    gap: float
+    """The sum of the products of each bound's distance and multiplier."""
+    dual_size: float
+
+
+@kernel
+def measure_errors(
+    x: Vector, bounds: Pair, duals: Pair, slope: Vector, y: Vector, barrier: float
+) -> tuple[float, float, float, float, float]:
+    (xl, xu), (zl, zu) = bounds, duals
+    worst, least, greatest, gap, total, count = 0.0, np.inf, -np.inf, 0.0, 0.0, 0
+    for i in range(x.size):
+        pull = _DAMPING * barrier * _lone_side(xl[i], xu[i])
+        worst = max(worst, abs(slope[i] + pull - zl[i] + zu[i]))
+        for distance, dual in ((x[i] - xl[i], zl[i]), (xu[i] - x[i], zu[i])):
+            if distance < np.inf:
+                product = distance * dual
+                least, greatest = min(least, product), max(greatest, product)
+                gap, total, count = gap + product, total + dual, count + 1
+    bound_size = max(1.0, total / max(count, 1) / 100)
+    for value in y:
+        total += abs(value)
+    return worst / max(1.0, total / max(count + y.size, 1) / 100), least, greatest, gap, bound_size
+
+
+@kernel
+def _lone_side(lower: float, upper: float) -> float:
+    return (1.0 if lower > -np.inf else 0.0) - (1.0 if upper < np.inf else 0.0)
+
+
+@kernel
+def barrier_value(x: Vector, bounds: Pair) -> float:
+    """−Σ log(distance), with the damping."""
+    xl, xu = bounds
+    total = 0.0
+    for i in range(x.size):
+        below, above = x[i] - xl[i], xu[i] - x[i]
+        if below < np.inf and above < np.inf:
+            total -= np.log(below * above)
+        elif below < np.inf or above < np.inf:
+            total += _DAMPING * min(below, above) - np.log(min(below, above))
+    return total
+
+
+@kernel
+def barrier_terms(x: Vector, bounds: Pair, duals: Pair, barrier: float) -> Pair:
+    """The barrier's gradient, and Σ, the diagonal that stands for its Hessian."""
+    (xl, xu), (zl, zu) = bounds, duals
+    gradient, diagonal = np.empty(x.size), np.empty(x.size)
+    for i in range(x.size):
+        below, above = 1 / (x[i] - xl[i]), 1 / (xu[i] - x[i])
+        gradient[i] = barrier * (above - below + _DAMPING * _lone_side(xl[i], xu[i]))
+        diagonal[i] = zl[i] * below + zu[i] * above
+    return gradient, diagonal
+
+
+@kernel
+def longest_step(x: Vector, bounds: Pair, dx: Vector, fraction: float) -> float:
+    """The largest length up to 1 that uses at most `fraction` of the distance to any bound."""
+    xl, xu = bounds
+    rate = fraction
+    for i in range(x.size):
+        rate = max(rate, -dx[i] / (x[i] - xl[i]), dx[i] / (xu[i] - x[i]))
+    return fraction / rate
+
+
+@kernel
+def strictly_inside(x: Vector, bounds: Pair, length: float, dx: Vector) -> Vector:
+    """x + length·dx, which rounding may not put on a bound."""
+    xl, xu = bounds
+    moved = np.empty(x.size)
+    for i in range(x.size):
+        value = x[i] + length * dx[i]
+        moved[i] = value if xl[i] < value < xu[i] or not np.isfinite(value) else x[i]
+    return moved
+
+
+@kernel
+def next_duals(
+    x: Vector, bounds: Pair, duals: Pair, dx: Vector, new_x: Vector, barrier: float, fraction: float
+) -> Pair:
+    """Newton's step on distance·z = β, as long as it may be, then kept near β / distance."""
+    (xl, xu), (zl, zu) = bounds, duals
+    dzl, dzu, rate = np.empty(x.size), np.empty(x.size), fraction
+    for i in range(x.size):
+        dzl[i] = (barrier - zl[i] * dx[i]) / (x[i] - xl[i]) - zl[i]
+        dzu[i] = (barrier + zu[i] * dx[i]) / (xu[i] - x[i]) - zu[i]
+        if zl[i] > 0:
+            rate = max(rate, -dzl[i] / zl[i])
+        if zu[i] > 0:
+            rate = max(rate, -dzu[i] / zu[i])
+    length = fraction / rate
+    for i in range(x.size):
+        dzl[i] = _near(zl[i] + length * dzl[i], barrier / (new_x[i] - xl[i]))
+        dzu[i] = _near(zu[i] + length * dzu[i], barrier / (xu[i] - new_x[i]))
+    return dzl, dzu
+
+
+@kernel
+def _near(value: float, centre: float) -> float:
+    return min(max(value, centre / _DUAL_SPREAD), centre * _DUAL_SPREAD)
+
+
+@kernel
+def relaxed_residual(
+    c: Vector, y: Vector, estimate: Vector, penalty: float
+) -> tuple[Vector, float, float, float]:
+    """c − r for r = σ(y − λ), its 1-norm and ∞-norm, and the AL's terms λᵀr + ‖r‖²/2σ."""
+    residual, total, worst, cost = np.empty(c.size), 0.0, 0.0, 0.0
+    for i in range(c.size):
+        relaxation = penalty * (y[i] - estimate[i])
+        residual[i] = c[i] - relaxation
+        total, worst = total + abs(residual[i]), max(worst, abs(residual[i]))
+        cost += 0.5 * relaxation * (y[i] + estimate[i])
+    return residual, total, worst, cost
+
+
+@kernel
+def relative_size(dx: Vector, x: Vector) -> float:
+    size = 0.0
+    for i in range(x.size):
+        size = max(size, abs(dx[i]) / (1 + abs(x[i])))
+    return size

@@ -1,0 +1,87 @@
+"""Newton's system for a subproblem, shifted until its inertia is that of a minimizer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core.matrices import Sparse, Symmetric, Vector
+from ..._core.model import Model, Point
+from ..._linalg.backends import BackendName
+from ..._linalg.refined import RefinedSystem
+from ..._steps.vectors import dot
+from .kernels import barrier_terms
+from .subproblem import Iterate, Subproblem
+
+_FIRST_SHIFT, _LEAST_SHIFT, _MOST_SHIFT = 1e-4, 1e-20, 1e40
+
+
+class NeedsMatricesError(ValueError):
+    """A derivative is an operator, which cannot be factorized."""
+
+
+class Direction(NamedTuple):
+    dx: Vector
+    dy: Vector
+    slope: float
+    """The derivative of the subproblem's objective along it."""
+
+
+class Newton:
+    """Solves the system below, choosing δ as Wächter and Biegler's algorithm IC does.
+
+    [ H + Σ + δI    Jᵀ  ] [dx]     [ barrier gradient + Jᵀy ]
+    [     J       −σI   ] [dy] = − [      c − σ(y − λ)      ]
+    """
+
+    def __init__(self, backend: BackendName) -> None:
+        self.system = RefinedSystem(backend)
+        self.shift = 0.0  # δ
+        self._last_shift = 0.0
+
+    @staticmethod
+    def hessian(model: Model, point: Point, y: Vector, weight: float = 1.0) -> Symmetric:
+        if isinstance(point.jacobian, Sparse):
+            hessian = model.hessian(point, y, weight)
+            if isinstance(hessian, Symmetric):
+                return hessian
+        raise NeedsMatricesError(
+            "barrier-al needs matrices, not LinearOperators; use method='auto'"
+        )
+
+    def direction(
+        self, subproblem: Subproblem, iterate: Iterate, hessian: Symmetric, residual: Vector
+    ) -> Direction | None:
+        """None if no shift gives a usable system."""
+        point = iterate.point
+        assert isinstance(point.jacobian, Sparse)
+        push, diagonal = barrier_terms(
+            point.x, subproblem.bounds, iterate.duals, subproblem.barrier
+        )
+        self._gradient = subproblem.gradient(point) + push
+        self._top_side = self._gradient + iterate.pull
+        self._penalty_gradient = subproblem.penalty * iterate.y
+        diagonal += subproblem.added_curvature()
+        was_convex, self.shift = not self.shift, 0.0
+        while self.shift < _MOST_SHIFT:
+            top, insist = diagonal + self.shift, was_convex and not self.shift
+            if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, insist):
+                direction = self.solve(residual)
+                if self.system.accurate and np.isfinite(direction.slope):
+                    self._last_shift = self.shift or self._last_shift
+                    return direction
+            self._raise_shift()
+        return None
+
+    def _raise_shift(self) -> None:
+        if self.shift:
+            self.shift *= 8 if self._last_shift else 100
+        else:
+            self.shift = (
+                max(self._last_shift / 3, _LEAST_SHIFT) if self._last_shift else _FIRST_SHIFT
+            )
+
+    def solve(self, residual: Vector) -> Direction:
+        """With the same matrix and another value of c − r, as for a second-order correction."""
+        solution = self.system.solve(-np.concatenate((self._top_side, residual)))
+        dx, dy = solution[: self._gradient.size], solution[self._gradient.size :]
+        return Direction(dx, dy, dot(self._gradient, dx) + dot(self._penalty_gradient, dy))

@@ -1,0 +1,98 @@
+"""The first iterate: strictly inside the bounds, with multipliers to match."""
+
+import os
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..._core.matrices import Sparse, Symmetric, Vector, transpose_times
+from ..._core.model import Model, NotFiniteError, Point, Reformulation
+from ..._core.scaling import scaled
+from ..._core.slacks import WithSlacks
+from ..._steps.vectors import largest
+from ..run import Run
+from .kernels import Pair
+from .newton import Newton
+from .schedule import COLD_BARRIER
+from .subproblem import Iterate
+
+E = lambda k, d: float(os.environ.get(k, d))
+
+_COLD_MARGIN, _WARM_MARGIN = 1e-2, 1e-12
+_LARGEST_FIRST_MULTIPLIER = 1e3
+_LARGEST_ROW = 100.0
+
+
+def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | float) -> Vector:
+    """x at a relative `margin` from its bounds, or at that share of the room between them."""
+    x = np.clip(x, lower, upper)
+    room = margin * np.minimum(np.maximum(1.0, abs(x)), upper - lower)
+    least, most = np.nextafter(lower, np.inf), np.nextafter(upper, -np.inf)
+    return np.clip(x, np.maximum(lower + room, least), np.minimum(upper - room, most))
+
+
+def standard_form(run: Run) -> tuple[Model, Point]:
+    """The scaled model with slacks, and its first point. Given multipliers, x0 hardly moves."""
+    margin = _COLD_MARGIN if run.y0 is None else _WARM_MARGIN
+    original = run.begin(pushed_inside(run.x0, run.gate.xl, run.gate.xu, margin))
+    run.calibrate(original)
+    # The worst of all bounds limits each step, so the more there are, the more central the start
+    # must be: the objective is made flatter against the first barrier.
+    sides = (original.xl, original.xu, original.cl, original.cu)
+    count = sum(int(np.isfinite(side).sum()) for side in sides) - 2 * np.count_nonzero(original.cl == original.cu)
+    steepest = min(max(1000 / max(count, 1), 1.0), 100.0)
+    model: Reformulation = WithSlacks(scaled(original, _LARGEST_ROW, run.units, steepest))
+    point = model.lift(pushed_inside(model.start.x, model.xl, model.xu, margin), model.start.inner)
+    model.lift_derivatives(point)
+    return model, point
+
+
+def unit_duals(model: Model) -> Pair:
+    return np.isfinite(model.xl).astype(float), np.isfinite(model.xu).astype(float)
+
+
+def central_duals(model: Model, x: Vector, barrier: float) -> Pair:
+    return barrier / (x - model.xl), barrier / (model.xu - x)
+
+
+def fresh_iterate(model: Model, point: Point, duals: Pair, newton: Newton) -> Iterate:
+    """With the y that minimizes ‖∇f + Jᵀy + z‖, or 0 if that is too large to believe."""
+    n, zeros = point.x.size, np.zeros(point.c.size)
+    if zeros.size:
+        # On the Hessian's pattern, this shares the symbolic analysis of Newton's systems.
+        indptr, indices, data = newton.hessian(model, point, zeros)
+        assert isinstance(point.jacobian, Sparse)
+        if newton.system.factor(
+            Symmetric(indptr, indices, 0 * data), point.jacobian, np.ones(n), 1e-8
+        ):
+            y = newton.system.solve(np.concatenate((duals[0] - duals[1] - point.gradient, zeros)))
+            if abs(y[n:]).max() <= _LARGEST_FIRST_MULTIPLIER:
+                return Iterate(point, y[n:], duals)
+    return Iterate(point, zeros, duals)
+
+
+def warm_iterate(
+    model: Model, point: Point, y: Vector, barrier: float | None
+) -> tuple[Iterate, float]:
+    """An iterate near the central path, and its β, which grows with the error of the guess.
+
+    Nearby bounds take up the force that y leaves over.
+    """
+    slope = point.gradient + transpose_times(point.jacobian, y)
+    distance = np.where(slope > 0, point.x - model.xl, model.xu - point.x)
+    error = max(largest(point.c), largest(slope * np.minimum(distance, 1)) / max(1.0, largest(y)))
+    if barrier is None:
+        barrier = min(max(1e-7 * error**2, 1e-14), COLD_BARRIER)
+    margin = np.minimum(
+        barrier / np.maximum(abs(slope), barrier**0.5), _COLD_MARGIN
+    )
+    with suppress(NotFiniteError):
+        inside = model.evaluate(pushed_inside(point.x, model.xl, model.xu, margin))
+        model.differentiate(inside)
+        point = inside
+    x = point.x
+    lower, upper = central_duals(model, x, barrier)
+    near_lower, near_upper = x - model.xl < 1, model.xu - x < 1
+    duals = np.maximum(lower, slope * near_lower), np.maximum(upper, -slope * near_upper)
+    return Iterate(point, y, duals), barrier
