@@ -30,6 +30,7 @@ from tabulate import tabulate
 import adaptal
 
 AGREEMENT = 1e-4
+SAME_OBJECTIVE = {"rel_tol": AGREEMENT, "abs_tol": 1e-6}
 ON_ONE_MESH = ("dirichlet", "henon", "lane_emden")
 DOUBTFUL = ("SUSPECT", "do not use")
 
@@ -129,8 +130,11 @@ def speed(settings: Namespace) -> None:
     print(tabulate(lines, columns, floatfmt=("", *2 * ("", ".7g", "", ".3f"))))
     for method, own in zip(methods, zip(*pairs, strict=True), strict=True):
         print_names(f"{method} fails on", [name_of(r["problem"]) for r in own if not r["solved"]])
-    both = [(a["time"], b["time"]) for a, b in pairs if a["solved"] and b["solved"]]
-    print(f"Time over IPOPT's on the {len(both)} that both solve: {mean_ratio(both):.2f}")
+    both = [(a, b) for a, b in pairs if a["solved"] and b["solved"]]
+    differ = [a for a, b in both if not math.isclose(a["fun"], b["fun"], **SAME_OBJECTIVE)]
+    print_names("Objectives differ on", [name_of(row["problem"]) for row in differ])
+    ratio = mean_ratio((a["time"], b["time"]) for a, b in both)
+    print(f"Time over IPOPT's on the {len(both)} that both solve: {ratio:.2f}")
     print_compilation("cops:chain", settings.method, settings.cold)
 
 
