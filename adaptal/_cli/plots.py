@@ -117,5 +117,7 @@ def _plot_logarithmic(axes: Axes, history: Mapping[str, Vector], names: list[str
 
 
 def _plot(axes: Axes, iterations: Vector, values: Vector, index: int, label: str) -> None:
-    style = line_style(index) | ({} if values.size <= _MOST_MARKERS else {"marker": "none"})
+    style = line_style(index)
+    if values.size > _MOST_MARKERS:
+        style["marker"] = "none"
     axes.plot(iterations, values, label=label, **style)

@@ -55,7 +55,8 @@ def run(arguments: Namespace) -> int:
     if arguments.plot:
         from .plots import write_plots
 
-        for path in write_plots(arguments.spec, result, history, folder) or ["nothing to draw"]:
+        paths = write_plots(arguments.spec, result, history, folder)
+        for path in list(map(str, paths)) or ["nothing to draw"]:
             print(_line("plot", path), file=remarks)
     return 0 if result.success else 1
 
