@@ -3,12 +3,14 @@
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Sparse, Symmetric, Vector, times
+from .._core.matrices import Mask, Sparse, Symmetric, Vector, times
 from .backends import BackendName
 from .saddle import SaddleSystem
 
 # What the two diagonal blocks are raised by, and to, so that any pivot order is stable enough.
 _TOP_FLOOR, _BOTTOM_FLOOR = 1e-10, 1e-9
+# A slack is eliminated before its row, and gives that row a pivot of its own.
+_SLACK_FLOOR = 1e-14
 # Relative residuals: one at which to stop refining, and one that still gives a useful step.
 _GOOD, _USABLE = 1e-10, 1e-4
 _MOST_REFINEMENTS = 10
@@ -17,7 +19,8 @@ _MOST_REFINEMENTS = 10
 class RefinedSystem:
     """The factors are of a nearby matrix; they precondition a residual-minimizing iteration."""
 
-    def __init__(self, backend: BackendName) -> None:
+    def __init__(self, backend: BackendName, has_slack: Mask) -> None:
+        self._first_floor = np.where(has_slack, _SLACK_FLOOR, _BOTTOM_FLOOR)
         self._system = SaddleSystem(backend)
         self._free = np.empty(0, bool)
         self.accurate = True
@@ -36,17 +39,28 @@ class RefinedSystem:
         if self._free.size != n:
             self._free = np.ones(n, bool)
         if self._system.pivots(hessian, jacobian):
-            floors = [(1e-20, 0.0)]
-        else:
-            tries = 4 if _plainly_convex(hessian, top) else 2 if insist else 1
-            floors = [(_TOP_FLOOR, _BOTTOM_FLOOR * 100**k) for k in range(tries)]
-        for top_floor, bottom_floor in floors:
-            raised = max(bottom, bottom_floor)
-            self._excess = (n, top_floor, bottom - raised)
-            diagonals = top + top_floor, np.full(m, raised)
-            if self._system.factor(hessian, 1.0, jacobian, *diagonals, self._free):
-                return True
-        return False
+            return self._factor_raised(hessian, jacobian, top, 1e-20, bottom, np.zeros(m))
+        if self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, self._first_floor):
+            return True
+        tries = 3 if _plainly_convex(hessian, top) else 1 if insist else 0
+        floors = (np.full(m, _BOTTOM_FLOOR * 100 ** (k + 1)) for k in range(tries))
+        return any(
+            self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, floor)
+            for floor in floors
+        )
+
+    def _factor_raised(
+        self,
+        hessian: Symmetric,
+        jacobian: Sparse,
+        top: Vector,
+        top_floor: float,
+        bottom: float,
+        bottom_floor: Vector,
+    ) -> bool:
+        raised = np.maximum(bottom, bottom_floor)
+        self._excess = (top.size, top_floor, bottom - raised)
+        return self._system.factor(hessian, 1.0, jacobian, top + top_floor, raised, self._free)
 
     def solve(self, right_side: Vector) -> Vector:
         """Generalized conjugate residuals, in a norm that discounts rows with a huge diagonal."""
@@ -69,18 +83,18 @@ class RefinedSystem:
 
 @kernel
 def _weighted_product(
-    matrix: Symmetric, n: int, top: float, bottom: float, weights: Vector, vector: Vector
+    matrix: Symmetric, n: int, top: float, bottom: Vector, weights: Vector, vector: Vector
 ) -> Vector:
     """With the matrix as it was before `top` and `bottom` were added to its diagonal."""
     product = times(matrix, vector)
     for i in range(vector.size):
-        product[i] = weights[i] * (product[i] - (top if i < n else bottom) * vector[i])
+        product[i] = weights[i] * (product[i] - (top if i < n else bottom[i - n]) * vector[i])
     return product
 
 
 @kernel
 def _start(
-    matrix: Symmetric, n: int, top: float, bottom: float, right_side: Vector, solution: Vector
+    matrix: Symmetric, n: int, top: float, bottom: Vector, right_side: Vector, solution: Vector
 ) -> tuple[Vector, Vector, float, float]:
     weights = np.empty(solution.size)
     for i in range(weights.size):
@@ -93,12 +107,10 @@ def _start(
     return weights, residual, np.sqrt(size), np.sqrt(error)
 
 
-@kernel
 def _orthogonalize(direction: Vector, image: Vector, earlier: Vector, its_image: Vector) -> None:
     share = _projection(image, its_image)
-    for i in range(image.size):
-        direction[i] -= share * earlier[i]
-        image[i] -= share * its_image[i]
+    direction -= share * earlier
+    image -= share * its_image
 
 
 @kernel

@@ -15,7 +15,7 @@ from .steering.options import SteeringOptions
 from .steering.solver import solve_by_steering
 
 # Iterations that a method gets before the next has its turn.
-_FIRST_TURN, _LATER_TURN = 500, 1000
+_FIRST_TURN, _LATER_TURN = 1000, 1000
 # Above this many variables and constraints, active-set steps cost too much for a second opinion.
 _LARGE = 5000
 _FINAL = (Status.optimal, Status.unbounded, Status.stopped)
@@ -47,8 +47,8 @@ def _turns(run: Run, options: AutoOptions) -> Iterator[tuple[str, Callable[[], O
     if run.gate.xl.size + run.gate.cl.size <= _LARGE:
         steering = SteeringOptions(factorization=options.factorization, restarts=1)
         yield "aal-ls", partial(solve_by_steering, run, steering)
-    soft = replace(options, initial_penalty=1e-2, initial_barrier=None)
-    yield "barrier-al?initial_penalty=0.01", lambda: BarrierSolver(run, soft).solve()
+    soft = replace(options, initial_penalty=1e-4, initial_barrier=None)
+    yield "barrier-al?initial_penalty=1e-4", lambda: BarrierSolver(run, soft).solve()
 
 
 def _take_turns(run: Run, options: AutoOptions) -> Outcome:

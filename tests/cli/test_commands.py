@@ -57,7 +57,7 @@ def test_json_is_one_strict_object_even_with_the_log(command):
 
 
 def test_not_solved_is_status_1(command):
-    status, out, _ = command("solve cutest:HS71 --max-iter 1 --option paper=true --json")
+    status, out, _ = command("solve cutest:HS71 --max-iter 1 --option steering=true --json")
     assert (status, json.loads(out)["status"]) == (1, "iteration_limit")
 
 
@@ -70,7 +70,7 @@ def test_not_solved_is_status_1(command):
         ("solve cutest:HS711 --json", "HS711"),
         ("solve cutest:HS71 --method aal-lz", "'aal-ls'"),
         ("solve cutest:HS71 --option paper", "KEY=VALUE"),
-        ("solve cutest:HS71 --option paper=perhaps", "perhaps"),
+        ("solve cutest:HS71 --option steering=perhaps", "perhaps"),
         ("solve cutest:HS71 --option paper=true --option paper=false", "twice"),
         ("solve cutest:HS71 --option verbose=true", "verbose"),
         ("solve cutest:HS71 --tol -1", "tol"),

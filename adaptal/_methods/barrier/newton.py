@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.matrices import Sparse, Symmetric, Vector
+from ..._core.matrices import Mask, Sparse, Symmetric, Vector
 from ..._core.model import Model, Point
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
@@ -33,8 +33,8 @@ class Newton:
     [     J       −σI   ] [dy] = − [      c − σ(y − λ)      ]
     """
 
-    def __init__(self, backend: BackendName) -> None:
-        self.system = RefinedSystem(backend)
+    def __init__(self, backend: BackendName, has_slack: Mask) -> None:
+        self.system = RefinedSystem(backend, has_slack)
         self.shift = 0.0  # δ
         self._last_shift = 0.0
 

@@ -12,7 +12,7 @@ class BarrierOptions(Options):
     """`docs/barrier.md` describes each field."""
 
     steering: bool = False
-    initial_penalty: float = 1e-8
+    initial_penalty: float = 1e-12
     initial_barrier: float | None = None
     factorization: BackendName = "auto"
 

@@ -7,6 +7,7 @@ from .kernels import Errors
 from .subproblem import Iterate, Subproblem
 
 COLD_BARRIER = 0.1
+_STEEPEST_FALL = 0.03
 _LEAST_PENALTY, _LEAST_BARRIER = 1e-20, 1e-40
 
 
@@ -26,7 +27,8 @@ class Schedule:
         """After a solved subproblem: λ ← y, then lower β if the violation allows, and else σ."""
         subproblem, violation = self._subproblem, largest(iterate.point.c)
         subproblem.estimate, self.raised = iterate.y, False
-        if violation > 20 * subproblem.barrier and not feasible:
+        costly = dot(abs(iterate.y), abs(iterate.point.c)) > self._bound_count * subproblem.barrier
+        if (costly or violation > 20 * subproblem.barrier) and not feasible:
             self.cut_penalty()
             self.misses = self.misses + 1 if violation > 0.5 * self._missed_violation else 0
             self._missed_violation = violation
@@ -34,10 +36,14 @@ class Schedule:
         self.misses, self._missed_violation = 0, np.inf
         # A β far below what the tolerances need would only make the last steps harder.
         enough = 0.3 * min(gap_allowed / self._bound_count, tol * subproblem.model.objective_scale)
+        least = max(
+            min(enough, 0.2 * subproblem.barrier),
+            _STEEPEST_FALL * subproblem.barrier,
+            _LEAST_BARRIER,
+        )
         while True:
-            least = max(min(enough, 0.2 * subproblem.barrier), _LEAST_BARRIER)
             subproblem.barrier = max(subproblem.lowered_barrier(), least)
-            if subproblem.barrier <= max(enough, least) or not subproblem.solved(iterate, errors):
+            if subproblem.barrier == least or not subproblem.solved(iterate, errors):
                 break
         ceiling = subproblem.barrier / max(1.0, largest(iterate.y))
         subproblem.penalty = max(min(subproblem.penalty, ceiling), _LEAST_PENALTY)

@@ -31,8 +31,9 @@ class BarrierSolver:
     def __init__(self, run: Run, options: BarrierOptions) -> None:
         self._run, self._steering = run, options.steering
         self._warm = run.y0 is not None
-        self._newton = newton = Newton(options.factorization)
-        self._model, point = model, _ = standard_form(run)
+        model, point = standard_form(run)
+        newton = Newton(options.factorization, has_slack=model.inner.cl < model.inner.cu)
+        self._model, self._newton = model, newton
         if run.y0 is None:
             self._iterate = fresh_iterate(model, point, unit_duals(model), newton)
             barrier = options.initial_barrier or COLD_BARRIER

@@ -1,13 +1,12 @@
 """The first iterate: strictly inside the bounds, with multipliers to match."""
 
 import os
-
 from contextlib import suppress
 
 import numpy as np
 
 from ..._core.matrices import Sparse, Symmetric, Vector, transpose_times
-from ..._core.model import Model, NotFiniteError, Point, Reformulation
+from ..._core.model import Model, NotFiniteError, Point
 from ..._core.scaling import scaled
 from ..._core.slacks import WithSlacks
 from ..._steps.vectors import largest
@@ -32,7 +31,7 @@ def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | floa
     return np.clip(x, np.maximum(lower + room, least), np.minimum(upper - room, most))
 
 
-def standard_form(run: Run) -> tuple[Model, Point]:
+def standard_form(run: Run) -> tuple[WithSlacks, Point]:
     """The scaled model with slacks, and its first point. Given multipliers, x0 hardly moves."""
     margin = _COLD_MARGIN if run.y0 is None else _WARM_MARGIN
     original = run.begin(pushed_inside(run.x0, run.gate.xl, run.gate.xu, margin))
@@ -40,10 +39,16 @@ def standard_form(run: Run) -> tuple[Model, Point]:
     # The worst of all bounds limits each step, so the more there are, the more central the start
     # must be: the objective is made flatter against the first barrier.
     sides = (original.xl, original.xu, original.cl, original.cu)
-    count = sum(int(np.isfinite(side).sum()) for side in sides) - 2 * np.count_nonzero(original.cl == original.cu)
-    steepest = min(max(1000 / max(count, 1), 1.0), 100.0)
-    model: Reformulation = WithSlacks(scaled(original, _LARGEST_ROW, run.units, steepest))
-    point = model.lift(pushed_inside(model.start.x, model.xl, model.xu, margin), model.start.inner)
+    count = sum(int(np.isfinite(side).sum()) for side in sides) - 2 * np.count_nonzero(
+        original.cl == original.cu
+    )
+    steepest = min(max(1000 / max(int(count), 1), 1.0), 100.0)
+    model = WithSlacks(scaled(original, _LARGEST_ROW, run.units, steepest))
+    # A constraint that holds with some room keeps its exact slack, and so stays satisfied.
+    x = model.start.x
+    roomy = pushed_inside(x, model.xl, model.xu, 1e-3 * margin) == x
+    x = np.where(roomy, x, pushed_inside(x, model.xl, model.xu, margin))
+    point = model.lift(x, model.start.inner)
     model.lift_derivatives(point)
     return model, point
 
@@ -83,10 +88,8 @@ def warm_iterate(
     distance = np.where(slope > 0, point.x - model.xl, model.xu - point.x)
     error = max(largest(point.c), largest(slope * np.minimum(distance, 1)) / max(1.0, largest(y)))
     if barrier is None:
-        barrier = min(max(1e-7 * error**2, 1e-14), COLD_BARRIER)
-    margin = np.minimum(
-        barrier / np.maximum(abs(slope), barrier**0.5), _COLD_MARGIN
-    )
+        barrier = min(max(1e-7 * error * error, 1e-14), COLD_BARRIER)
+    margin = np.minimum(barrier / np.maximum(abs(slope), barrier**0.5), _COLD_MARGIN)
     with suppress(NotFiniteError):
         inside = model.evaluate(pushed_inside(point.x, model.xl, model.xu, margin))
         model.differentiate(inside)

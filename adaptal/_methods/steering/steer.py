@@ -45,7 +45,8 @@ def cauchy_step(
 
 def required_decrease(iterate: Iterate, attainable: float, target: float) -> float:
     """The right side of (13c), for Δq_v(r̄) = `attainable` and t_j = `target`."""
-    to_target = 0.5 * (iterate.violation * iterate.violation - (_TARGET_SHARE * target) ** 2)
+    aim = _TARGET_SHARE * target
+    to_target = 0.5 * (iterate.violation * iterate.violation - aim * aim)
     return min(_FEASIBILITY_SHARE * attainable, to_target)
 
 

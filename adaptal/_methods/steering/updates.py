@@ -33,7 +33,7 @@ class Targets:
         bound = max(self._least_bound, self._previous_violation**-_SUPERLINEAR)
         iterate.set_multipliers(bounded_update(iterate.y, estimate, bound))
         t = self._previous_violation = self.violation
-        self.violation = max(min(_TARGET_CUT * t, t ** (1 + _SUPERLINEAR)), self.tol)
+        self.violation = max(min(_TARGET_CUT * t, t * t**_SUPERLINEAR), self.tol)
         self.tighten_stationarity(iterate)
 
 
