@@ -1,37 +1,16 @@
 """The options of the steering family."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from dataclasses import dataclass
+from typing import Literal
 
-from ..._linalg.backends import BackendName, require_backend
-from ..._steps.box_qp import StepName
-from ..options import Options
+from ..bound_constrained.options import BoundConstrainedOptions
 
 
 @dataclass(frozen=True)
-class SteeringOptions(Options):
+class SteeringOptions(BoundConstrainedOptions):
     """`docs/steering.md` describes each field."""
 
     acceptance: Literal["line-search", "trust-region"] = "line-search"
-    steering: bool = True
-    steering_floor: float = 0.0
     multiplier_rule: Literal["basic", "adaptive"] = "adaptive"
-    paper: bool = False
-    step: StepName = "auto"
-    factorization: BackendName = "auto"
-    initial_penalty: float = 1.0
-    violation_target: float | None = None
-    stationarity_target: float | None = None
     multiplier_bound: float = math.inf
-    restarts: int = 2
-
-    def __post_init__(self) -> None:
-        self._require_positive("initial_penalty", "violation_target", "stationarity_target")
-        require_backend(self.factorization)
-
-    def warm_up_variants(self) -> list[Self]:
-        if self.paper or self.step != "auto":
-            return [self]
-        by_factors = replace(self, step="factorization")
-        return [replace(self, step="cg"), by_factors, replace(by_factors, factorization="qdldl")]

@@ -1,24 +1,15 @@
-"""Steering: lower μ until the Cauchy step makes enough progress towards linearized feasibility."""
+"""The Cauchy steps of Algorithms 1 and 2, and steering by them."""
 
-from typing import NamedTuple
+from functools import partial
 
-from ..._core.matrices import Hessian, Vector
+from ..._core.matrices import Hessian
 from ..._steps.acceptance import Acceptance
 from ..._steps.cauchy import feasibility_cauchy, lagrangian_cauchy
 from ..._steps.quadratic import Quadratic
-from .iterate import Iterate
+from ..bound_constrained.iterate import Iterate
+from ..bound_constrained.steer import CauchyStep, required_decrease, steer
 
-STEERING_CUT = 0.7
 _FEASIBILITY_SHARE = 1e-4  # κ3
-_TARGET_SHARE = 0.9  # κ_t
-
-
-class CauchyStep(NamedTuple):
-    model: Quadratic
-    step: Vector  # s̄
-    decrease: float  # Δq̃(s̄), or Δq(s̄) in a trust region method
-    violation_decrease: float  # Δq_v(s̄)
-    radius: float  # Θ
 
 
 def cauchy_step(
@@ -43,13 +34,6 @@ def cauchy_step(
     return CauchyStep(model, step, decrease, violation_decrease, radius)
 
 
-def required_decrease(iterate: Iterate, attainable: float, target: float) -> float:
-    """The right side of (13c), for Δq_v(r̄) = `attainable` and t_j = `target`."""
-    aim = _TARGET_SHARE * target
-    to_target = 0.5 * (iterate.violation * iterate.violation - aim * aim)
-    return min(_FEASIBILITY_SHARE * attainable, to_target)
-
-
 def steered_step(
     iterate: Iterate, hessian: Hessian, acceptance: Acceptance, target: float, floor: float
 ) -> tuple[CauchyStep, int]:
@@ -64,10 +48,6 @@ def steered_step(
         iterate.upper,
         acceptance.radius(iterate.feasibility_measure[0]),
     )
-    required, cuts = required_decrease(iterate, attainable, target), 0
-    while True:
-        cauchy = cauchy_step(iterate, hessian, acceptance, stretch, missed)
-        enough = cauchy.violation_decrease >= required and iterate.augmented_measure[0] > 0
-        if enough or iterate.penalty <= floor or not iterate.cut_penalty(STEERING_CUT):
-            return cauchy, cuts
-        cuts += 1
+    required = required_decrease(iterate, _FEASIBILITY_SHARE, attainable, target)
+    search = partial(cauchy_step, iterate, hessian, acceptance, stretch, missed)
+    return steer(iterate, search, required, floor)

@@ -4,10 +4,9 @@ import math
 
 from ..._core.matrices import Vector
 from ..._steps.vectors import dot
-from .iterate import Iterate
+from ..bound_constrained.iterate import PENALTY_CUT, Iterate
 from .options import SteeringOptions
 
-PENALTY_CUT = 0.1  # γ_μ
 _TARGET_CUT = 0.1  # γ_t and γ_T
 _SUPERLINEAR = 0.5  # ε
 
@@ -21,7 +20,6 @@ class Targets:
         self.violation = options.violation_target or first_violation
         self.stationarity = options.stationarity_target or first_stationarity
         self.tol = tol
-        """The targets stop falling near this; rounding would make lower ones unreachable."""
         self._previous_violation = self.violation
         self._least_bound = options.multiplier_bound
 

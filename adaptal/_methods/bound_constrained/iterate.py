@@ -5,6 +5,7 @@ from ..._core.model import Model, Point
 from ..._steps.vectors import combined, dot, largest, projected_norms
 
 LEAST_PENALTY = 1e-12
+PENALTY_CUT = 0.1  # γ_μ
 
 
 class Iterate:

@@ -1,0 +1,142 @@
+"""The loop around an iteration: set-up, verdicts and restarts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._core.matrices import Vector
+from ..._core.model import Model
+from ..._core.result import Status
+from ..._core.scaling import scaled
+from ..._core.slacks import WithSlacks
+from ..._steps.escape import less_violated_neighbour
+from ..run import Outcome, Run
+from .iterate import LEAST_PENALTY, PENALTY_CUT, Iterate
+from .iteration import BoundConstrainedIteration
+from .options import BoundConstrainedOptions
+
+LARGEST_GRADIENT = 100.0  # G
+_INFEASIBLE_PENALTY = 1e-8  # μ_min
+_MOST_STUCK_ITERATIONS = 30
+_DIVERGED = 1e8
+_RESTART_CUT = 1e-3
+
+
+def default_form(run: Run) -> Model:
+    """The problem of the default setting: scaled, and then given slacks."""
+    model = run.begin(run.x0)
+    run.calibrate(model)
+    return WithSlacks(scaled(model, LARGEST_GRADIENT, run.units))
+
+
+def iterate_to_verdict(
+    run: Run,
+    model: Model,
+    options: BoundConstrainedOptions,
+    new_iteration: Callable[[Iterate], BoundConstrainedIteration],
+) -> Outcome:
+    """In the default setting, a run that too light a penalty has led astray starts again."""
+    y0 = np.zeros(model.cl.size) if run.y0 is None else model.from_original(run.y0)
+    penalty, dead_ends = options.initial_penalty, []
+    for restarts in range(1 if options.paper else options.restarts + 1):
+        attempt = _Attempt(run, options.paper, new_iteration(Iterate(model, y0, penalty)))
+        outcome = attempt.finish(report_start=restarts == 0)
+        if not attempt.astray:
+            reason = f"It restarted from x0 with μ = {penalty:.0e}." if restarts else ""
+            return outcome._replace(reason=reason)
+        dead_ends.append(outcome)
+        if sum(end.status == Status.infeasible for end in dead_ends) == 2:
+            break
+        penalty = max(_RESTART_CUT * penalty, LEAST_PENALTY)
+    return run.honest_about_feasibility(min(dead_ends, key=lambda end: end.point.c @ end.point.c))
+
+
+class _Attempt:
+    def __init__(self, run: Run, paper: bool, iteration: BoundConstrainedIteration) -> None:
+        self._run, self._paper = run, paper
+        self._iteration, self._iterate = iteration, iteration.iterate
+        self._divergence = _DIVERGED * max(1.0, self._iterate.violation)
+        self.astray = False
+        """Whether it ended by diverging, or at an infeasible stationary point."""
+
+    def finish(self, report_start: bool) -> Outcome:
+        run, iterate, iteration = self._run, self._iterate, self._iteration
+        interrupt = self._report(iterate.y) if report_start else None
+        y = self._answer()
+        while (status := self._verdict(y)) is None:
+            if (status := interrupt or run.limit_reached()) is not None:
+                break
+            iteration.advance()
+            run.iterations += 1
+            y = self._answer()
+            interrupt = self._report(y)
+        reason = "The iterates diverged." if self.astray and status == Status.stalled else ""
+        return Outcome(status, iterate.model, iterate.point, y, iterate.penalty, reason)
+
+    def _answer(self) -> Vector:
+        """The multipliers to stop with."""
+        if self._paper:
+            return self._iteration.published_answer()[0]
+        return self._iterate.best_multipliers()[0]
+
+    def _report(self, y: Vector) -> Status | None:
+        iterate, iteration = self._iterate, self._iteration
+        return self._run.report(
+            iterate.model,
+            iterate.point,
+            y,
+            penalty=iterate.penalty,
+            steering_cuts=iteration.steering_cuts,
+            factorized=int(iteration.box_solver.factorized),
+        )
+
+    def _verdict(self, y: Vector) -> Status | None:
+        status = self._paper_verdict() if self._paper else self._default_verdict(y)
+        if status is None and self._iteration.stuck_in_a_row > _MOST_STUCK_ITERATIONS:
+            return Status.stalled
+        return status
+
+    def _paper_verdict(self) -> Status | None:
+        """(18) and (19), on the method's own model."""
+        iterate, tol = self._iterate, self._run.tol
+        if iterate.worst_violation <= tol:
+            return Status.optimal if self._iteration.published_answer()[1] <= tol else None
+        return self._heavier_or_infeasible() if self._violation_is_stationary() else None
+
+    def _default_verdict(self, y: Vector) -> Status | None:
+        iterate, test, targets = self._iterate, self._run.test, self._iteration.targets
+        original, original_y = iterate.model.to_original(iterate.point, y)
+        feasible = test.observe(original)
+        if feasible and test.optimal(original, original_y):
+            return Status.optimal
+        if test.unbounded(original):
+            return Status.unbounded
+        if feasible:
+            return None
+        if iterate.violation <= targets.tol:
+            # On target when scaled, yet violated in the user's units: aim lower.
+            targets.tol = max(0.1 * targets.tol, 1e-15)
+        if iterate.violation > self._divergence:
+            self.astray = True
+            return Status.stalled
+        if iterate.worst_violation <= targets.tol or not self._violation_is_stationary():
+            return None
+        neighbour = less_violated_neighbour(iterate.model, iterate.point)
+        if neighbour is not None:
+            iterate.move_to(neighbour)
+            iterate.cut_penalty(PENALTY_CUT)
+            self._iteration.forget_hessian()
+            return None
+        status = self._heavier_or_infeasible()
+        self.astray = status is not None
+        return status
+
+    def _violation_is_stationary(self) -> bool:
+        iterate = self._iterate
+        return iterate.feasibility_measure[1] <= self._run.tol * min(1.0, iterate.worst_violation)
+
+    def _heavier_or_infeasible(self) -> Status | None:
+        if self._iterate.penalty <= _INFEASIBLE_PENALTY:
+            return Status.infeasible
+        self._iterate.cut_penalty(PENALTY_CUT)
+        return None
