@@ -3,16 +3,39 @@
 from collections.abc import Callable
 from inspect import getdoc
 from os import PathLike, fspath
-from pathlib import PurePath
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.matrices import Vector
 from .._core.names import split_parameters, unknown_name
 from .._core.problem import Problem
+from .._readers import READERS
 from .collections import collection, file_suffixes, prefixes
+from .files import folder_specs, is_file, is_folder, readable_suffixes, suffix_of, user_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Location(NamedTuple):
+    """A spec, taken apart."""
+
+    prefix: str | None
+    """That of the collection; None for a file that the library reads itself."""
+    name: str
+    parameters: dict[str, str]
+
+    def file(self) -> Path | None:
+        """The user's file that the problem comes from, if there is one."""
+        candidates = [self.name]
+        if self.prefix is not None:
+            source = collection(self.prefix)
+            if not (suffixes := getattr(source, "SUFFIXES", ())):
+                return None
+            completed = list(filter(is_file, (self.name + suffix for suffix in suffixes)))
+            if completed and self.name not in source.names():
+                candidates += completed
+        return next(map(user_path, filter(is_file, candidates)), None)
 
 
 def load(spec: str | PathLike[str]) -> Problem:
@@ -23,37 +46,44 @@ def load(spec: str | PathLike[str]) -> Problem:
     if not isinstance(spec, str | PathLike):
         raise TypeError(f"a spec is a string such as 'cutest:HS71', got {type(spec).__name__}")
     spec = fspath(spec)
-    location, parameters = split_parameters(spec)
-    prefix, name = locate(location)
-    problem = collection(prefix).load(name, **parameters)
+    prefix, name, parameters = locate(spec)
+    if prefix is not None:
+        problem = collection(prefix).load(name, **parameters)
+    elif parameters:
+        raise ValueError(f"{spec!r}: a {suffix_of(name)} file takes no parameters")
+    else:
+        problem = READERS[suffix_of(name)](user_path(name))
     problem.name = spec
     return problem
 
 
 def draw(figure: "Figure", x: Vector, spec: str) -> None:
     """Have the collection of `spec` draw the point x; one that cannot leaves the figure empty."""
-    location, parameters = split_parameters(spec)
-    prefix, name = locate(location)
-    if drawing := getattr(collection(prefix), "draw", None):
+    prefix, name, parameters = locate(spec)
+    if prefix is not None and (drawing := getattr(collection(prefix), "draw", None)):
         drawing(figure, x, name, **parameters)
 
 
-def locate(location: str) -> tuple[str, str]:
-    """The prefix of the collection, and the name or path to give it, for a spec's first part."""
+def locate(spec: str) -> Location:
+    """Who loads `spec`. A path may contain a colon, and a question mark if the file exists."""
+    location, parameters = (spec, {}) if is_file(spec) else split_parameters(spec)
     prefix, colon, name = location.partition(":")
     if colon and prefix.lower() in prefixes():
-        return prefix, name
-    readers = file_suffixes()
-    suffix = PurePath(location.lower().removesuffix(".gz")).suffix
-    if suffix in readers:
-        return readers[suffix], location
+        return Location(prefix, name, parameters)
+    if is_folder(location):
+        raise ValueError(f"{location!r} is a folder, and so a set of problems; name one file in it")
+    suffix = suffix_of(location)
+    if suffix in READERS:
+        return Location(None, location, parameters)
+    if reader := file_suffixes().get(suffix):
+        return Location(reader, location, parameters)
     # One letter before the colon is a Windows drive.
-    if colon and len(prefix) > 1:
+    if colon and len(prefix) > 1 and not is_file(location):
         raise unknown_name("collection", prefix, prefixes())
     raise ValueError(
         f"{location!r} is not a problem spec. Write collection:NAME, as in 'cutest:HS71'; "
         f"the collections are {', '.join(prefixes())}. "
-        f"Or give the path of a file that ends in {', '.join(readers)}."
+        f"Or give the path of a file that ends in {', '.join(readable_suffixes())}."
     )
 
 
@@ -66,9 +96,16 @@ def problem_sets() -> dict[str, str]:
     return {name: (getdoc(specs) or "").partition("\n")[0] for name, specs in _sets().items()}
 
 
-def problem_set(name: str) -> list[str]:
-    """The specs of a named set, such as ``hs``."""
-    sets = _sets()
-    if name.lower() not in sets:
-        raise unknown_name("problem set", name, sets)
-    return sets[name.lower()]()
+def problem_set(name: str | PathLike[str]) -> list[str]:
+    """The specs of a named set, such as ``hs``, or the paths of the readable files in a folder.
+
+    A set's name comes before a folder of that name, which is written ``./hs`` or as a `Path`.
+    """
+    sets, text = _sets(), fspath(name)
+    if isinstance(name, str) and name.lower() in sets:
+        return sets[name.lower()]()
+    if is_folder(text):
+        return folder_specs(text)
+    if isinstance(name, PathLike) or any(mark in text for mark in "/\\"):
+        raise ValueError(f"there is no folder {text!r}.")
+    raise unknown_name("problem set", text, sets)

@@ -11,7 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "what",
         nargs="?",
         metavar="WHAT",
-        help="'methods', 'sets', a set such as hs, or a collection such as cutest",
+        help="'methods', 'sets', a set such as hs, a folder, or a collection such as cutest",
     )
 
 
@@ -32,6 +32,7 @@ def _overview() -> str:
 
 def _listing(what: str, indent: str = "") -> str:
     from .._catalog.collections import collection, prefixes
+    from .._catalog.files import is_folder
     from .._catalog.specs import problem_set, problem_sets
     from .._core.names import unknown_name
 
@@ -46,6 +47,8 @@ def _listing(what: str, indent: str = "") -> str:
         return "\n".join(problem_set(name))
     if name in prefixes():
         return "\n".join(f"{name}:{problem}" for problem in collection(name).names())
+    if is_folder(what) or "/" in what:
+        return "\n".join(problem_set(what))
     raise unknown_name("list", what, ["methods", "sets", *problem_sets(), *prefixes()])
 
 

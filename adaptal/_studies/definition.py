@@ -24,6 +24,7 @@ def define(
             for source in sources
             if source.outline
         },
+        "files": {source.label: source.fingerprint for source in sources if source.fingerprint},
         "methods": {solver.label: solver_settings(solver) for solver in solvers},
         "time_limit": solvers[0].time_limit,
     }
@@ -44,8 +45,9 @@ def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterat
 
 
 def check_definition(definition: Definition) -> None:
-    for name, kind in {"problems": list, "objects": dict, "methods": dict}.items():
-        if not isinstance(definition.get(name), kind):
+    for name, kind in {"problems": list, "objects": dict, "methods": dict, "files": dict}.items():
+        # The first release kept no fingerprints of files.
+        if not isinstance(definition.get(name, {} if name == "files" else None), kind):
             raise ValueError(f"the study's study.json is damaged: {name!r} is missing or malformed")
 
 
@@ -61,6 +63,7 @@ def differences(stored: Definition, wanted: Definition) -> list[str]:
         there, here = stored["objects"].get(label), wanted["objects"].get(label)
         if label in stored["problems"] and (part := _changed_part(there, here)):
             found.append(f"problem {label!r} differs in its {part}")
+    found += _file_changes(stored.get("files", {}), wanted)
     methods_by_change: dict[str, list[str]] = {}
     for label, here in wanted["methods"].items():
         if there := stored["methods"].get(label):
@@ -79,6 +82,15 @@ def changes(stored: Definition, wanted: Definition, names: Collection[str]) -> I
     for name in names:
         if stored.get(name) != wanted[name]:
             yield f"its {name} is {stored.get(name)}, not {wanted[name]}"
+
+
+def _file_changes(stored: Mapping[str, str], wanted: Definition) -> Iterator[str]:
+    now = wanted["files"]
+    changed = [p for p in wanted["problems"] if p in stored and stored[p] != now.get(p)]
+    if edited := [label for label in changed if label in now]:
+        yield f"files have been edited since it began: {abridged(edited)}"
+    if lost := [label for label in changed if label not in now]:
+        yield f"files can no longer be read: {abridged(lost)}"
 
 
 def _changed_part(stored: Definition | None, wanted: Definition | None) -> str | None:

@@ -1,7 +1,7 @@
 """The problems of a study, in a form that can be sent to a worker."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from os import PathLike, fspath
@@ -11,11 +11,14 @@ import cloudpickle
 import numpy as np
 
 from .._catalog.collections import collection
-from .._catalog.specs import load, problem_set
-from .._core.names import split_parameters
+from .._catalog.files import is_file, is_folder, suffix_of
+from .._catalog.specs import load, locate, problem_set, problem_sets
 from .._core.problem import Problem
+from .._core.text_files import FileContentError, read_bytes
 
 Given: TypeAlias = str | PathLike[str] | Problem
+
+_MAX_FILE_BYTES = 1_000_000_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Source:
     pickled: bytes | None = None
     outline: dict[str, Any] | None = None
     """What tells a `Problem` from another of the same name."""
+    fingerprint: str | None = None
+    """Of the file behind the spec, if there is one and it can be read."""
 
     def load(self) -> Problem:
         return load(self.label) if self.pickled is None else cloudpickle.loads(self.pickled)
@@ -46,16 +51,7 @@ def gather_sources(problems: Given | Iterable[Given]) -> list[Source]:
             continue
         if not isinstance(given, str | PathLike):
             raise TypeError(f"problems are set names, specs or Problem objects, got {given!r:.80}")
-        text = fspath(given).strip()
-        if not any(mark in text for mark in ":./\\"):
-            found = [Source(spec, listed=True) for spec in _set_members(text)]
-        else:
-            location, parameters = split_parameters(text)
-            prefix, colon, name = location.partition(":")
-            # One letter before the colon is a Windows drive.
-            listed = bool(colon) and len(prefix) > 1 and name in names(prefix) and not parameters
-            found = [Source(text, listed)]
-        for source in found:
+        for source in _expand(given, names):
             sources.setdefault(source.label, source)
             order.append(source.label)
     if not order:
@@ -67,11 +63,34 @@ def gather_sources(problems: Given | Iterable[Given]) -> list[Source]:
     ]
 
 
-def _set_members(name: str) -> list[str]:
+def _expand(given: str | PathLike[str], names: Callable[[str], set[str]]) -> list[Source]:
+    text = fspath(given).strip()
+    is_name = isinstance(given, str) and text.lower() in problem_sets()
+    if not is_name and is_folder(text):
+        return [_from_spec(spec, names) for spec in problem_set(given)]
+    if not is_name and (is_file(text) or ":" in text or suffix_of(text)):
+        return [_from_spec(text, names)]
     try:
-        return problem_set(name)
+        specs = problem_set(text if isinstance(given, str) else given)
     except ValueError as error:
         raise ValueError(f"{error} One problem is written as in 'cutest:HS71'.") from error
+    return [Source(spec, listed=True, fingerprint=_fingerprint(spec)) for spec in specs]
+
+
+def _from_spec(spec: str, names: Callable[[str], set[str]]) -> Source:
+    prefix, name, parameters = locate(spec)
+    listed = prefix is not None and not parameters and name in names(prefix)
+    return Source(spec, listed, fingerprint=_fingerprint(spec))
+
+
+def _fingerprint(spec: str) -> str | None:
+    """Of the unpacked content, since gzip also stores the time."""
+    if (path := locate(spec).file()) is None:
+        return None
+    try:
+        return hashlib.sha256(read_bytes(path, _MAX_FILE_BYTES)).hexdigest()[:16]
+    except (OSError, FileContentError):
+        return None  # Loading it will tell why.
 
 
 def _from_object(problem: Problem, taken: set[str]) -> Source:
