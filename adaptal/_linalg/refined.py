@@ -9,6 +9,7 @@ from .saddle import SaddleSystem
 
 # What the two diagonal blocks are raised by, and to, so that any pivot order is stable enough.
 _TOP_FLOOR, _BOTTOM_FLOOR = 1e-10, 1e-9
+_HIGHER_FLOORS: tuple[float, ...] = (1e-7, 1e-5, 1e-3)
 # A slack is eliminated before its row, and gives that row a pivot of its own.
 _SLACK_FLOOR = 1e-14
 # Relative residuals: one at which to stop refining, and one that still gives a useful step.
@@ -23,17 +24,18 @@ class RefinedSystem:
         self._first_floor = np.where(has_slack, _SLACK_FLOOR, _BOTTOM_FLOOR)
         self._system = SaddleSystem(backend)
         self._free = np.empty(0, bool)
+        self._rest, self._next_rest = 0, 1
         self.accurate = True
         """Whether the last solve reached a usable residual."""
 
     def factor(
-        self, hessian: Symmetric, jacobian: Sparse, top: Vector, bottom: float, insist: bool = False
+        self, hessian: Symmetric, jacobian: Sparse, top: Vector, bottom: float, unshifted: bool = False
     ) -> bool:
         """As `SaddleSystem.factor`, with the same `bottom` in every row.
 
         Rounding alone can spoil the inertia. A higher bottom floor lessens rounding and makes the
-        test of convexity only stricter, so it is tried too: once if the caller `insist`s, and
-        several times if the matrix is convex by its diagonal form.
+        test of convexity only stricter, so it is tried too: always if the matrix is convex by its
+        diagonal form, and otherwise on `unshifted` matrices, less often each time that it fails.
         """
         n, m = top.size, jacobian.indptr.size - 1
         if self._free.size != n:
@@ -42,12 +44,18 @@ class RefinedSystem:
             return self._factor_raised(hessian, jacobian, top, 1e-20, bottom, np.zeros(m))
         if self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, self._first_floor):
             return True
-        tries = 3 if _plainly_convex(hessian, top) else 1 if insist else 0
-        floors = (np.full(m, _BOTTOM_FLOOR * 100 ** (k + 1)) for k in range(tries))
-        return any(
-            self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, floor)
-            for floor in floors
-        )
+        if _plainly_convex(hessian, top):
+            floors = _HIGHER_FLOORS
+        else:
+            floors = _HIGHER_FLOORS[1:2] if unshifted and self._rest == 0 else ()
+            self._rest -= unshifted and self._rest > 0
+        for floor in floors:
+            if self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, np.full(m, floor)):
+                self._next_rest = 1
+                return True
+        if floors:
+            self._rest, self._next_rest = self._next_rest, 2 * self._next_rest
+        return False
 
     def _factor_raised(
         self,
@@ -108,27 +116,22 @@ def _start(
 
 
 def _orthogonalize(direction: Vector, image: Vector, earlier: Vector, its_image: Vector) -> None:
-    share = _projection(image, its_image)
+    share = image @ its_image / max(its_image @ its_image, 1e-300)
     direction -= share * earlier
     image -= share * its_image
 
 
 @kernel
 def _minimize_along(direction: Vector, image: Vector, solution: Vector, residual: Vector) -> float:
-    length, error = _projection(residual, image), 0.0
+    cross = square = error = 0.0
+    for i in range(image.size):
+        cross, square = cross + residual[i] * image[i], square + image[i] ** 2
+    length = cross / square if square > 0 else 0.0
     for i in range(image.size):
         solution[i] += length * direction[i]
         residual[i] -= length * image[i]
         error += residual[i] ** 2
     return np.sqrt(error)
-
-
-@kernel
-def _projection(vector: Vector, onto: Vector) -> float:
-    cross = square = 0.0
-    for i in range(onto.size):
-        cross, square = cross + vector[i] * onto[i], square + onto[i] ** 2
-    return cross / square if square > 0 else 0.0
 
 
 @kernel

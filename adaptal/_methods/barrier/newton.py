@@ -61,10 +61,10 @@ class Newton:
         self._top_side = self._gradient + iterate.pull
         self._penalty_gradient = subproblem.penalty * iterate.y
         diagonal += subproblem.added_curvature()
-        was_convex, self.shift = not self.shift, 0.0
+        self.shift = 0.0
         while self.shift < _MOST_SHIFT:
-            top, insist = diagonal + self.shift, was_convex and not self.shift
-            if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, insist):
+            top = diagonal + self.shift
+            if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, not self.shift):
                 direction = self.solve(residual)
                 if self.system.accurate and np.isfinite(direction.slope):
                     self._last_shift = self.shift or self._last_shift

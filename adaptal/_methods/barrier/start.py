@@ -16,8 +16,6 @@ from .newton import Newton
 from .schedule import COLD_BARRIER
 from .subproblem import Iterate
 
-E = lambda k, d: float(os.environ.get(k, d))
-
 _COLD_MARGIN, _WARM_MARGIN = 1e-2, 1e-12
 _LARGEST_FIRST_MULTIPLIER = 1e3
 _LARGEST_ROW = 100.0
