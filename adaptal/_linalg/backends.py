@@ -5,16 +5,21 @@ from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from .._core.matrices import Symmetric, Vector
+from .._core.matrices import Indices, Symmetric, Vector
 from .dense_ldl import DenseLdl
+from .elimination import Elimination, eliminate, minimum_degree
 from .sparse_ldl import SparseLdl
+from .supernodal_ldl import SupernodalLdl
 
-BackendName: TypeAlias = Literal["auto", "qdldl", "cholmod", "dense"]
+BackendName: TypeAlias = Literal["auto", "qdldl", "supernodal", "cholmod", "dense"]
 
 # Up to this order a dense factorization costs less than the calls into a sparse one.
 _SMALL = 90
-# Operations per entry of L above which dense supernodes outrun a simplicial factorization.
-_HEAVY_FILL = 400
+# The share of a full matrix's entries, or of its operations, from which sparsity saves nothing.
+_NEARLY_FULL = 0.7
+_FEW_ENTRIES = 20_000
+# Operations for each column, and in all, that supernodes must save to make up for slower solves.
+_LIGHT_COLUMN, _LIGHT_MATRIX = 400, 200_000
 
 
 class Backend(Protocol):
@@ -41,14 +46,40 @@ def choose_backend(name: BackendName, pattern: Symmetric, n: int) -> Backend:
     size = pattern.indptr.size - 1
     if name == "dense" or (name == "auto" and size <= _SMALL):
         return DenseLdl(pattern, n)
-    if name != "cholmod":
-        simplicial = SparseLdl(pattern, n)
-        counts = simplicial.column_counts().astype(float)
-        row_lengths = np.diff(pattern.indptr[n:]).astype(float)
-        heavy = counts @ counts > _HEAVY_FILL * counts.sum()
-        condensable = row_lengths @ row_lengths < 0.1 * (counts @ counts)
-        if name == "qdldl" or not (heavy and condensable and has_cholmod()):
-            return simplicial
-    from .supernodal import Supernodal
+    if name == "qdldl":
+        return SparseLdl(pattern, n)
+    if name == "supernodal":
+        return SupernodalLdl(pattern, n, eliminate(pattern, minimum_degree(pattern)))
+    if name == "cholmod":
+        from .cholmod import Cholmod
 
-    return Supernodal(pattern, n)
+        return Cholmod(pattern, n)
+    return _cheapest(pattern, n)
+
+
+def _cheapest(pattern: Symmetric, n: int) -> Backend:
+    size, entries = pattern.indptr.size - 1, pattern.indices.size
+    if entries >= _NEARLY_FULL * size**2 / 2:
+        return DenseLdl(pattern, n)
+    # qdldl analyses by factorizing, which saves a second ordering where it cannot take long.
+    if entries <= _FEW_ENTRIES:
+        simplicial = SparseLdl(pattern, n)
+        order, counts = simplicial.order_and_counts()
+        if _is_light(counts):
+            return simplicial
+    else:
+        order = minimum_degree(pattern)
+    elimination = eliminate(pattern, order)
+    if _is_light(elimination.counts):
+        return SparseLdl(pattern, n)
+    if _operations(elimination.counts) >= _NEARLY_FULL * size**3 / 3:
+        return DenseLdl(pattern, n)
+    return SupernodalLdl(pattern, n, elimination)
+
+
+def _operations(counts: Indices) -> float:
+    return float(np.square(counts, dtype=float).sum())
+
+
+def _is_light(counts: Indices) -> bool:
+    return _operations(counts) <= _LIGHT_COLUMN * counts.size + _LIGHT_MATRIX

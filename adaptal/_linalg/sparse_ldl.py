@@ -20,9 +20,10 @@ class SparseLdl:
         )
         self._solver = qdldl.Solver(self._upper, upper=True)
 
-    def column_counts(self) -> Indices:
-        """The number of entries in each column of L."""
-        return np.diff(self._solver.factors()[0].indptr)
+    def order_and_counts(self) -> tuple[Indices, Indices]:
+        """The pivot order, and the entries below the diagonal in each column of L."""
+        lower, _, order = self._solver.factors()
+        return order.astype(np.int32), np.diff(lower.indptr)
 
     def factor(self, matrix: Symmetric) -> bool:
         self._upper.data = matrix.data

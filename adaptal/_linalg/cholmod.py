@@ -9,7 +9,7 @@ from sksparse import cholmod
 from .._core.matrices import Symmetric, Vector
 
 
-class Supernodal:
+class Cholmod:
     """Solves [W Jᵀ; J −D] through W + JᵀD⁻¹J, which is positive definite at the right inertia."""
 
     def __init__(self, pattern: Symmetric, n: int) -> None:

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from adaptal._linalg.elimination import eliminate
+from adaptal._linalg.supernodal_ldl import SupernodalLdl
+from tests.matrices import symmetric
+
+
+def saddle(seed):
+    """From a forest of tiny panels to several dense ones, in a random pivot order."""
+    random = np.random.default_rng(seed)
+    n, m = random.integers(1, 300), random.integers(0, 100)
+    matrix = random.normal(size=(n + m, n + m))
+    matrix *= random.random(matrix.shape) < 10 ** random.uniform(-3, -1)
+    matrix += matrix.T
+    matrix[n:, n:] = -np.diag(random.uniform(0.1, 2, m))
+    matrix[range(n), range(n)] = random.uniform(1, 2, n)
+    return matrix, n, random.permutation(n + m).astype(np.int32)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_column_counts_are_those_of_a_dense_cholesky_factor(seed):
+    matrix, _, order = saddle(seed)
+    # No entry of an M-matrix's factor cancels.
+    definite = np.diag((matrix != 0).sum(axis=1) + 1.0) - (matrix != 0)
+    factor = np.linalg.cholesky(definite[np.ix_(order, order)])
+    counts = eliminate(symmetric(matrix), order).counts
+    assert counts.tolist() == ((factor != 0).sum(axis=0) - 1).tolist()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_inertia_turns_right_where_the_condensed_matrix_turns_definite(seed):
+    matrix, n, order = saddle(seed)
+    jacobian = matrix[n:, :n]
+    condensed = matrix[:n, :n] - (jacobian.T / np.diag(matrix)[n:]) @ jacobian
+    least = np.linalg.eigvalsh(condensed)[0]
+    backend = SupernodalLdl(symmetric(matrix), n, eliminate(symmetric(matrix), order))
+    right_side = np.cos(np.arange(order.size))
+    for margin in (-3, 0.01, -0.01, 3):
+        shifted = matrix + np.diag((np.arange(order.size) < n) * (margin - least))
+        assert backend.factor(symmetric(shifted)) == (margin > 0)
+        if margin > 0:
+            assert shifted @ backend.solve(right_side) == pytest.approx(right_side, abs=1e-7)
