@@ -19,6 +19,8 @@ LARGEST_GRADIENT = 100.0  # G
 _INFEASIBLE_PENALTY = 1e-8  # μ_min
 _MOST_STUCK_ITERATIONS = 30
 _DIVERGED = 1e8
+# This long at ten times the first violation, a run is adrift.
+_MOST_DRIFTING_ITERATIONS = 300
 _RESTART_CUT = 1e-3
 
 
@@ -39,7 +41,8 @@ def iterate_to_verdict(
     y0 = np.zeros(model.cl.size) if run.y0 is None else model.from_original(run.y0)
     penalty, dead_ends = options.initial_penalty, []
     for restarts in range(1 if options.paper else options.restarts + 1):
-        attempt = _Attempt(run, options.paper, new_iteration(Iterate(model, y0, penalty)))
+        iteration = new_iteration(Iterate(model, y0, penalty))
+        attempt = _Attempt(run, options.paper, iteration, last=restarts == options.restarts)
         outcome = attempt.finish(report_start=restarts == 0)
         if not attempt.astray:
             reason = f"It restarted from x0 with μ = {penalty:.0e}." if restarts else ""
@@ -52,10 +55,14 @@ def iterate_to_verdict(
 
 
 class _Attempt:
-    def __init__(self, run: Run, paper: bool, iteration: BoundConstrainedIteration) -> None:
+    def __init__(
+        self, run: Run, paper: bool, iteration: BoundConstrainedIteration, last: bool
+    ) -> None:
         self._run, self._paper = run, paper
         self._iteration, self._iterate = iteration, iteration.iterate
         self._divergence = _DIVERGED * max(1.0, self._iterate.violation)
+        self._drift = np.inf if last else max(10 * self._iterate.violation, 0.01)
+        self._drifting = 0
         self.astray = False
         """Whether it ended by diverging, or at an infeasible stationary point."""
 
@@ -111,12 +118,13 @@ class _Attempt:
             return Status.optimal
         if test.unbounded(original):
             return Status.unbounded
+        self._drifting = self._drifting + 1 if iterate.violation > self._drift else 0
         if feasible:
             return None
         if iterate.violation <= targets.tol:
             # On target when scaled, yet violated in the user's units: aim lower.
             targets.tol = max(0.1 * targets.tol, 1e-15)
-        if iterate.violation > self._divergence:
+        if iterate.violation > self._divergence or self._drifting > _MOST_DRIFTING_ITERATIONS:
             self.astray = True
             return Status.stalled
         if iterate.worst_violation <= targets.tol or not self._violation_is_stationary():
