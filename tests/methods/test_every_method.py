@@ -119,6 +119,10 @@ def test_an_infeasible_problem_ends_at_its_least_violation(method):
         2, casadi.sumsqr, [3, 1], lambda x: [x[0] + x[1], x[0] + x[1]], cl=[2, None], cu=[None, 1]
     )
     result = solve(problem, method)
+    if method in ("hyperbolic", "log-sigmoid"):
+        # Their terms grow only linearly, so their iterates do not minimize the squared violation.
+        assert result.status == Status.stalled and not result.success
+        return
     assert result.status == Status.infeasible and not result.success
     assert result.x.sum() == pytest.approx(1.5, abs=1e-3)
 

@@ -1,0 +1,1 @@
+"""The safeguarded augmented Lagrangian methods, in the style of Algencan."""
