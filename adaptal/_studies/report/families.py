@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import permutations
 
 from adaptal._core.names import split_parameters
 
@@ -15,16 +16,19 @@ _FAMILIES = {
 
 
 def default_pairs(methods: Sequence[str]) -> list[Pair]:
-    """Each steering method against its basic counterpart; the others against the first method."""
-    pairs = [
-        (method, baseline)
-        for method in methods
-        for baseline in methods
-        if _is_counterpart(baseline, of=method)
+    """Each steering method against its basic counterpart, and `name?option=...` against `name`.
+
+    The others meet the first method.
+    """
+    candidates = list(permutations(methods, 2))
+    steered = [pair for pair in candidates if _is_counterpart(pair[1], of=pair[0])]
+    varied = [pair for pair in candidates if _is_plain(pair[1], of=pair[0])]
+    pairs = steered + varied
+    placed = {method for pair in steered for method in pair} | {method for method, _ in varied}
+    others = [
+        name for name in methods[1:] if name not in placed and (methods[0], name) not in pairs
     ]
-    paired = {method for pair in pairs for method in pair}
-    others = [method for method in methods[1:] if method not in paired]
-    if pairs and not others and methods[0] not in paired:
+    if pairs and not others and not any(methods[0] in pair for pair in pairs):
         # Otherwise a lone peer in first place would meet nobody.
         others = list(dict.fromkeys(method for method, _ in pairs))
     return pairs + [(method, methods[0]) for method in others]
@@ -42,6 +46,11 @@ def profile_groups(methods: Sequence[str]) -> dict[str, list[str]]:
 
 def _parse(method: str) -> tuple[str, dict[str, str]]:
     return split_parameters(method.lower())
+
+
+def _is_plain(baseline: str, of: str) -> bool:
+    name, options = _parse(of)
+    return bool(options) and _parse(baseline) == (name, {})
 
 
 def _is_counterpart(baseline: str, of: str) -> bool:

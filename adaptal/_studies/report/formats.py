@@ -42,6 +42,16 @@ class Formula:
         return self.text
 
 
+def with_powers(template: str, *exponents: int) -> Formula:
+    """The template with a power of ten in each of its {}."""
+
+    def filled(power: str) -> str:
+        return template.format(*(power % k if k else "1" for k in exponents))
+
+    typeset = filled("10<sup>%d</sup>").replace("-", "−")
+    return Formula(filled("1e%d"), f"${filled('10^{%d}')}$", typeset)
+
+
 @dataclass(frozen=True)
 class Table:
     """Cells hold raw values: CSV keeps every digit, and the other forms round."""

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from statistics import median
 
-from .formats import Formula, Table
+from .formats import Table
 from .runs import Row, Runs, number
 
-_SMALLEST_DECADE = 6
-_MOST_METHOD_COLUMNS = 7
+_COUNTS = {"outer_iterations": "outer", "inner_iterations": "inner", "newton_iterations": "Newton"}
 _RUN_COLUMNS = (
     *("problem", "method", "n", "m", "status", "solved", "fun", "violation", "stationarity"),
     *("nit", "nfev", "njev", "nhev", "penalty", "time"),
@@ -71,55 +71,51 @@ def disagreements(runs: Runs) -> Table:
     )
 
 
-def penalties(runs: Runs) -> Table | None:
-    """Table 2 of the steering paper."""
-    counts = {}
-    for method in runs.methods:
-        values = [number(row, "penalty") for row in runs.of(method, runs.solvable)]
-        if decades := Counter(_decade(value) for value in values if value is not None):
-            counts[method] = decades
-    if not counts:
-        return None
-    first = min(0, *(min(decades) for decades in counts.values()))
-    grid: list[list[object]] = [["final penalty", *counts]]
-    grid += [
-        [_range_label(decade), *(decades[decade] for decades in counts.values())]
-        for decade in range(first, _SMALLEST_DECADE + 2)
-    ]
-    if len(counts) > _MOST_METHOD_COLUMNS:
-        grid[0][0] = "method"
-        grid = [list(column) for column in zip(*grid, strict=True)]
+def stop_reasons(runs: Runs) -> Table:
+    """Tables 2 and 4 of the general-class paper."""
+    counts = {
+        method: Counter(map(_stop_reason, runs.of(method, runs.problems)))
+        for method in runs.methods
+    }
+    reasons = [reason for reason, _ in sum(counts.values(), Counter()).most_common()]
     return Table(
-        "penalties",
-        "Final penalty parameters",
-        "The number of runs, solved or not, that ended with the penalty parameter in each range, "
-        "on the problems that some method solved. A small value is a heavy penalty.",
-        grid[0],
-        grid[1:],
-        in_summary=True,
+        "stop-reasons",
+        "Stop reasons",
+        "Why each run ended, by the method's own account and whatever the judge found. The status "
+        "stands in where a run gives no reason, with 'kkt' for 'optimal'.",
+        ["method", *reasons],
+        [[method, *(found[reason] for reason in reasons)] for method, found in counts.items()],
+        in_summary=any(row.get("stop_reason") for row in runs.rows),
     )
 
 
-def _decade(penalty: float) -> int:
-    """k for [10⁻ᵏ, 10¹⁻ᵏ), with 0 for exactly 1, −1 for more, and one last k for the rest."""
-    # Repeated multiplication leaves a power of ten a rounding error short of its range.
-    penalty = float(f"{penalty:.12g}")
-    if penalty > 1:
-        return -1
-    return sum(penalty < float(f"1e-{k}") for k in range(_SMALLEST_DECADE + 1))
+def _stop_reason(row: Row) -> str:
+    reason = str(row.get("stop_reason") or row["status"])
+    return "kkt" if reason == "optimal" else reason.replace("_", " ").replace("-", " ")
 
 
-def _range_label(decade: int) -> Formula:
-    def label(power: str) -> str:
-        def bound(k: int) -> str:
-            return power % k if k else "1"
+def iteration_counts(runs: Runs) -> Table | None:
+    def counted(row: Row) -> bool:
+        return row["solved"] and all(number(row, key) is not None for key in _COUNTS)
 
-        if decade <= 0:
-            return "1" if decade == 0 else "> 1"
-        lower = f"[{bound(decade)}" if decade <= _SMALLEST_DECADE else "(0"
-        return f"{lower}, {bound(decade - 1)})"
-
-    return Formula(label("1e-%d"), f"${label('10^{-%d}')}$", label("10<sup>−%d</sup>"))
+    methods = [name for name in runs.methods if any(map(counted, runs.of(name, runs.problems)))]
+    common = [rows for rows in runs.side_by_side(methods, runs.problems) if all(map(counted, rows))]
+    if not (methods and common):
+        return None
+    lines = []
+    for method, rows in zip(methods, zip(*common, strict=True), strict=True):
+        counts = [[row[key] for row in rows] for key in _COUNTS]
+        lines.append([method, *map(sum, counts), *(float(median(each)) for each in counts)])
+    medians = [f"median {label}" for label in _COUNTS.values()]
+    return Table(
+        "iterations",
+        f"Outer, inner and Newton iterations on the problems that all these solved ({len(common)})",
+        "Totals, and medians per problem, for the methods that count their iterations this way.",
+        ["method", *_COUNTS.values(), *medians],
+        lines,
+        number_formats=dict.fromkeys(medians, "g"),
+        in_summary=True,
+    )
 
 
 def all_runs(runs: Runs) -> Table:

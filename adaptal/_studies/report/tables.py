@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from . import outcome_tables, pair_tables
+from . import outcome_tables, pair_tables, quality_tables, range_tables
 from .formats import Table
 from .runs import Runs
 
@@ -11,7 +11,13 @@ TABLES: tuple[Callable[[Runs], Table | None], ...] = (
     outcome_tables.outcomes,
     outcome_tables.solvable_outcomes,
     pair_tables.pairwise,
-    outcome_tables.penalties,
+    outcome_tables.stop_reasons,
+    outcome_tables.iteration_counts,
+    range_tables.penalties,
+    quality_tables.feasible_points,
+    quality_tables.best_objectives,
+    range_tables.penalty_weights,
+    range_tables.multiplier_norms,
     outcome_tables.disagreements,
     pair_tables.different_objectives,
     pair_tables.factor_values,

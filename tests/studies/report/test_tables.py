@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from adaptal._studies.report import outcome_tables, pair_tables, summary_text
+from adaptal._studies.report import outcome_tables, pair_tables, range_tables, summary_text
 from adaptal._studies.report.families import default_pairs, profile_groups
 from adaptal._studies.report.formats import Table, as_csv, as_html, as_latex, as_markdown
 from adaptal._studies.report.runs import Runs
@@ -47,13 +47,13 @@ def test_outcomes_follow_the_judge_and_set_missing_runs_apart():
 )
 def test_penalty_ranges(penalty, label):
     rows = [row("p", "a", penalty=penalty), row("p", "peer", penalty=None), row("q", "a", None)]
-    table = outcome_tables.penalties(Runs(rows, "pq", ["a", "peer"]))
+    table = range_tables.penalties(Runs(rows, "pq", ["a", "peer"]))
     assert table.columns == ["final penalty", "a"]
     assert {str(name): count for name, count in table.rows if count} == {label: 1}
 
 
 def test_many_methods_become_the_lines_of_the_penalty_table():
-    table = outcome_tables.penalties(Runs(*study(**{f"m{index}": [1] for index in range(20)})))
+    table = range_tables.penalties(Runs(*study(**{f"m{index}": [1] for index in range(20)})))
     assert table.rows[19] == ["m19", 1, 0, 0, 0, 0, 0, 0, 0]
 
 
@@ -79,11 +79,14 @@ def test_the_better_objective_depends_on_the_sense(maximize, better):
     ("methods", "pairs"),
     [
         (" ".join(SIX), ["1 0", "2 0", "4 3", "5 3"]),
-        ("bal-ls bal-ls?a=1&b=2 AAL-LS?b=2&a=1 aal-ls", ["2 1", "3 0"]),
+        ("bal-ls bal-ls?a=1&b=2 AAL-LS?b=2&a=1 aal-ls", ["2 1", "3 0", "1 0", "2 3"]),
         ("lancelot-steering-safe lancelot ipopt", ["0 1", "2 0"]),
         ("ipopt bal-tr aal-tr", ["2 1", "2 0"]),
         ("ipopt algencan aal-ls", ["1 0", "2 0"]),
         ("aal-ls", []),
+        ("algencan?acceleration=false algencan", ["0 1"]),
+        ("ipopt phr phr?a=1 phr?a=2", ["2 1", "3 1", "1 0"]),
+        ("phr?a=1 phr?a=2", ["1 0"]),
     ],
 )
 def test_default_pairs(methods, pairs):
