@@ -30,6 +30,10 @@ class Options:
         values = {name: checked(name, value, kinds[name]) for name, value in changes.items()}
         return replace(self, **values)
 
+    def default_tol(self, preset_tol: float) -> float:
+        """The tolerance for a caller who gives none."""
+        return preset_tol
+
     def warm_up_variants(self) -> list[Self]:
         """Settings under which a tiny problem reaches every kernel that a large one may need."""
         return [self]
