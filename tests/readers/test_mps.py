@@ -165,7 +165,7 @@ def test_reference_files_have_their_listed_sizes(reference, name, count):
     with (reference / name / "optima.csv").open() as file:
         listed = {row["name"]: (int(row["rows"]), int(row["cols"])) for row in csv.DictReader(file)}
     problems = map(adaptal.load, adaptal.problem_set(reference / name))
-    sizes = {Path(p.name).name.partition(".")[0]: (p.m, p.n) for p in problems}
+    sizes = {Path(p.name).name.rsplit(".", 2)[0]: (p.m, p.n) for p in problems}
     assert sizes == listed
     assert len(sizes) == count
 
