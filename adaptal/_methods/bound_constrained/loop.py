@@ -19,7 +19,7 @@ LARGEST_GRADIENT = 100.0  # G
 _INFEASIBLE_PENALTY = 1e-8  # μ_min
 _MOST_STUCK_ITERATIONS = 30
 _DIVERGED = 1e8
-# This long at ten times the first violation, a run is adrift.
+# This long at twice the first violation, a run is adrift.
 _MOST_DRIFTING_ITERATIONS = 300
 _RESTART_CUT = 1e-3
 
@@ -61,7 +61,7 @@ class _Attempt:
         self._run, self._paper = run, paper
         self._iteration, self._iterate = iteration, iteration.iterate
         self._divergence = _DIVERGED * max(1.0, self._iterate.violation)
-        self._drift = np.inf if last else max(10 * self._iterate.violation, 0.01)
+        self._drift = np.inf if last else max(2 * self._iterate.violation, 0.01)
         self._drifting = 0
         self.astray = False
         """Whether it ended by diverging, or at an infeasible stationary point."""
