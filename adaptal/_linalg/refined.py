@@ -9,7 +9,7 @@ from .saddle import SaddleSystem
 
 # What the two diagonal blocks are raised by, and to, so that any pivot order is stable enough.
 _TOP_FLOOR, _BOTTOM_FLOOR = 1e-10, 1e-9
-_HIGHER_FLOORS: tuple[float, ...] = (1e-7, 1e-5, 1e-3)
+_HIGHER_FLOORS = (1e-7, 1e-5, 1e-3)
 # A slack is eliminated before its row, and gives that row a pivot of its own.
 _SLACK_FLOOR = 1e-14
 # Relative residuals: one at which to stop refining, and one that still gives a useful step.
@@ -45,7 +45,7 @@ class RefinedSystem:
         if self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, self._first_floor):
             return True
         if _plainly_convex(hessian, top):
-            floors = _HIGHER_FLOORS
+            floors: tuple[float, ...] = _HIGHER_FLOORS
         else:
             floors = _HIGHER_FLOORS[1:2] if unshifted and self._rest == 0 else ()
             self._rest -= unshifted and self._rest > 0

@@ -170,6 +170,12 @@ def test_safe_variants_stop_steering_at_their_floor(method):
     assert safe["penalty"][-1] < 1e-5
 
 
+@pytest.mark.parametrize("method", ["bal-ls?penalty_cut=0.5", "aal-ls?steering_cut=0.5"])
+def test_the_penalty_falls_by_the_chosen_factor(method):
+    halvings = -np.log2(adaptal.solve(adaptal.load("cutest:HS114"), method).penalty)
+    assert halvings >= 1 and halvings == pytest.approx(round(halvings))
+
+
 @given(st.integers(0, 10**6))
 def test_the_bounded_update_goes_as_far_as_17_allows(seed):
     random = np.random.default_rng(seed)

@@ -33,6 +33,7 @@ def steer(
     required: float,
     floor: float,
     most_cuts: float = math.inf,
+    factor: float = STEERING_CUT,
 ) -> tuple[CauchyStep, int]:
     """Cut μ until `search` finds a step that meets (13c); return that step and the cuts it took.
 
@@ -43,6 +44,6 @@ def steer(
         cauchy = search()
         enough = cauchy.violation_decrease >= required and iterate.augmented_measure[0] > 0
         allowed = iterate.penalty > floor and cuts < most_cuts
-        if enough or not allowed or not iterate.cut_penalty(STEERING_CUT):
+        if enough or not allowed or not iterate.cut_penalty(factor):
             return cauchy, cuts
         cuts += 1

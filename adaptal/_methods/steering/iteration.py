@@ -32,7 +32,7 @@ class Iteration(BoundConstrainedIteration):
         hessian = self._current_hessian()
         if options.steering:
             cauchy, self.steering_cuts = steered_step(
-                iterate, hessian, self._acceptance, targets.violation, options.steering_floor
+                iterate, hessian, self._acceptance, targets.violation, options
             )
         else:
             cauchy = cauchy_step(iterate, hessian, self._acceptance)
@@ -41,7 +41,7 @@ class Iteration(BoundConstrainedIteration):
         if self._update_multipliers(iterate, targets, stuck):
             self._hessian = None
         elif stuck or not steers:
-            basic_penalty(iterate, targets, stuck)
+            basic_penalty(iterate, targets, stuck, options.penalty_cut)
 
     def forget_hessian(self) -> None:
         self._hessian = None

@@ -8,6 +8,7 @@ from ..._steps.cauchy import feasibility_cauchy, lagrangian_cauchy
 from ..._steps.quadratic import Quadratic
 from ..bound_constrained.iterate import Iterate
 from ..bound_constrained.steer import CauchyStep, required_decrease, steer
+from .options import SteeringOptions
 
 _FEASIBILITY_SHARE = 1e-4  # κ3
 
@@ -35,12 +36,13 @@ def cauchy_step(
 
 
 def steered_step(
-    iterate: Iterate, hessian: Hessian, acceptance: Acceptance, target: float, floor: float
+    iterate: Iterate,
+    hessian: Hessian,
+    acceptance: Acceptance,
+    target: float,
+    options: SteeringOptions,
 ) -> tuple[CauchyStep, int]:
-    """Lines 16 to 25 of Algorithm 3: a Cauchy step that meets (13c), and the cuts of μ it took.
-
-    There is no cut once μ ≤ `floor`.
-    """
+    """Lines 16 to 25 of Algorithm 3: a Cauchy step that meets (13c), and the cuts of μ it took."""
     _, attainable, missed, stretch = feasibility_cauchy(
         iterate.feasibility_gradient,
         iterate.point.jacobian,
@@ -50,4 +52,4 @@ def steered_step(
     )
     required = required_decrease(iterate, _FEASIBILITY_SHARE, attainable, target)
     search = partial(cauchy_step, iterate, hessian, acceptance, stretch, missed)
-    return steer(iterate, search, required, floor)
+    return steer(iterate, search, required, options.steering_floor, factor=options.steering_cut)

@@ -4,7 +4,7 @@ import math
 
 from ..._core.matrices import Vector
 from ..._steps.vectors import dot
-from ..bound_constrained.iterate import PENALTY_CUT, Iterate
+from ..bound_constrained.iterate import Iterate
 from .options import SteeringOptions
 
 _TARGET_CUT = 0.1  # γ_t and γ_T
@@ -68,11 +68,11 @@ def adaptive_multipliers(iterate: Iterate, targets: Targets, stuck: bool) -> boo
     return True
 
 
-def basic_penalty(iterate: Iterate, targets: Targets, stuck: bool) -> None:
+def basic_penalty(iterate: Iterate, targets: Targets, stuck: bool, factor: float) -> None:
     """BAL: cut μ when the subproblem is solved and the violation is still off target."""
     solved = stuck or iterate.augmented_measure[0] <= targets.stationarity
     if solved and iterate.violation > targets.violation:
-        iterate.cut_penalty(PENALTY_CUT)
+        iterate.cut_penalty(factor)
         targets.tighten_stationarity(iterate)
 
 
