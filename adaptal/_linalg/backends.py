@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.matrices import Indices, Symmetric, Vector
 from .dense_ldl import DenseLdl
-from .elimination import Elimination, eliminate, minimum_degree
+from .elimination import eliminate, minimum_degree
 from .sparse_ldl import SparseLdl
 from .supernodal_ldl import SupernodalLdl
 

@@ -34,9 +34,9 @@ class SupernodalLdl:
     def factor(self, matrix: Symmetric) -> bool:
         self._values.fill(0.0)
         self._values[self._places] = matrix.data
-        links = np.full((3, self._own.size), -1, np.int64)
+        waiting, behind, cursor = np.full((3, self._own.size), -1, np.int64)
         local = np.empty(self._order.size, np.uint32)
-        scratch = self._block, self._scaled, self._sizes, local, *links
+        scratch = self._block, self._scaled, self._sizes, local, waiting, behind, cursor
         return _factor(self._panels, self._values, self._pivots, -self._own, self._pending, scratch)
 
     def solve(self, right_side: Vector) -> Vector:
@@ -171,7 +171,7 @@ def _solve_lower(panels: Panels, values: Vector, x: Vector, part: Vector, sizes:
             for i in range(height - width):
                 part[i] = x[rows[_at(top + width + i)]]
             below = values[start + width * width :]
-            subtract_image(sizes, height - width, width, below, x[left:], part, np.bool_(False))
+            subtract_image(sizes, height - width, width, below, x[left:], part, False)
             for i in range(height - width):
                 x[rows[_at(top + width + i)]] = part[i]
 
@@ -187,7 +187,7 @@ def _solve_upper(panels: Panels, values: Vector, x: Vector, part: Vector, sizes:
             for i in range(height - width):
                 part[i] = x[rows[_at(top + width + i)]]
             below = values[start + width * width :]
-            subtract_image(sizes, height - width, width, below, part, x[left:], np.bool_(True))
+            subtract_image(sizes, height - width, width, below, part, x[left:], True)
         for i in range(by_loops - 1, 0, -1):
             known = x[rows[_at(top + i)]]
             for k in range(i if i < width else width):

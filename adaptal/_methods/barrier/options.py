@@ -21,4 +21,5 @@ class BarrierOptions(Options):
         require_backend(self.factorization)
 
     def warm_up_variants(self) -> list[Self]:
-        return [self, replace(self, factorization="qdldl")]
+        sparse = replace(self, factorization="qdldl"), replace(self, factorization="supernodal")
+        return [self, *sparse]
