@@ -7,13 +7,16 @@ from typing import Any
 from .._core.names import split_parameters, unknown_name
 from .auto import AUTO
 from .barrier.presets import BARRIER_AL
+from .lancelot.presets import PRESETS as LANCELOT
 from .method import Method
 from .peers import PRESETS as PEERS
+from .safeguarded.presets import PRESETS as SAFEGUARDED
 from .steering.presets import PRESETS as STEERING
 
 STEERING_METHODS = tuple(preset.name for preset in STEERING)
 
-_METHODS = {preset.name: preset for preset in (AUTO, BARRIER_AL, *STEERING, *PEERS)}
+_PRESETS = (AUTO, BARRIER_AL, *STEERING, *LANCELOT, *SAFEGUARDED, *PEERS)
+_METHODS = {preset.name: preset for preset in _PRESETS}
 
 
 def methods() -> dict[str, str]:
@@ -33,4 +36,5 @@ def resolve(method: str, options: Mapping[str, Any] | None = None) -> Method:
         return preset
     query = "&".join(f"{key}={value}" for key, value in own.items())
     changed = preset.options.changed({**(options or {}), **own})
-    return replace(preset, name=f"{name}?{query}" if own else name, options=changed)
+    label = f"{name}?{query}" if own else name
+    return replace(preset, name=label, options=changed, tol=changed.default_tol(preset.tol))

@@ -24,14 +24,17 @@ def exact_cauchy(model: Quadratic, lower: Vector, upper: Vector) -> Vector:
     On operators, each piece of the path costs a product with B. With matrices, it costs the
     entries of the variable that has stopped.
     """
-    ends = _breakpoints(model.gradient, lower, upper)
-    length = 0.0
+    gradient, hessian, weight, jacobian = model
+    ends, length = _breakpoints(gradient, lower, upper), 0.0
     while True:
         length, slope, bend, found = _search_piece(*model, ends, length, lower, upper)
         if found:
-            return _on_path(model.gradient, ends, length, lower, upper)[0]
-        if isinstance(model.hessian, Symmetric) and isinstance(model.jacobian, Sparse):
-            length = _pass_pieces(*model, ends, np.argsort(ends), length, slope, bend)
+            return _on_path(gradient, ends, length, lower, upper)[0]
+        if isinstance(hessian, Symmetric) and isinstance(jacobian, Sparse):
+            order = np.argsort(ends)
+            length = _pass_pieces(
+                gradient, hessian, weight, jacobian, ends, order, length, slope, bend
+            )
         else:
             length = ends[ends > length].min()
 
