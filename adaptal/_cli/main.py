@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import compare, listing, opf, report, solve
+from . import ampl, check, compare, listing, opf, report, solve
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
@@ -23,7 +23,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="adaptal",
         description="Augmented Lagrangian solvers for smooth constrained optimization.",
-        epilog="Exit status: 0 solved or completed, 1 not solved, 2 bad input.",
+        epilog="Exit status: 0 solved or completed, 1 not solved, 2 bad input. "
+        f"As a solver for AMPL and Pyomo: {ampl.USAGE}",
     )
     parser.add_argument("-v", "--version", action="version", version=f"adaptal {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
@@ -33,6 +34,7 @@ def _parser() -> argparse.ArgumentParser:
         ("compare", compare),
         ("report", report),
         ("list", listing),
+        ("check", check),
     ):
         # Without abbreviations, a new flag cannot break a script that works.
         subparser = commands.add_parser(
@@ -49,7 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # Legacy code pages lack μ and ∇.
     parser = _parser()
-    arguments = parser.parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    arguments = ampl.parse(words) if ampl.FLAG in words else parser.parse_args(words)
     if "run" not in arguments:
         parser.print_help(sys.stderr)
         return _BAD_INPUT

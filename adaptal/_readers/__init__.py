@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .._core.problem import Problem
 from .mps import read_mps
+from .nl import read_nl
 
-READERS: dict[str, Callable[[Path], Problem]] = {".mps": read_mps, ".qps": read_mps}
+READERS: dict[str, Callable[[Path], Problem]] = {".mps": read_mps, ".qps": read_mps, ".nl": read_nl}
 """By file suffix, in lower case and without `.gz`."""
