@@ -39,6 +39,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="worker processes (default: one for each core)"
     )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://host:8786"
+    )
     add_settings(parser, time_limit=60.0)
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
 
@@ -59,6 +62,7 @@ def run(arguments: Namespace) -> int:
             arguments.methods,
             out=folder,
             jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
             progress=not arguments.quiet,
             **settings,
         )

@@ -11,10 +11,10 @@ from tqdm import tqdm
 
 from .._methods.registry import STEERING_METHODS
 from .definition import define, differences
-from .pool import Pool
 from .progress import complete
+from .runners import runner_for
 from .runs import Compile, Inspect, Run, Solver
-from .settings import checked_solver, worker_count
+from .settings import checked_solver
 from .sources import Given, Source, gather_sources
 from .store import holds_study, new_header, open_store
 from .study import KIND, Study
@@ -27,6 +27,7 @@ def compare(
     *,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
+    scheduler: Any = None,
     tol: float | None = None,
     max_iter: int | None = None,
     time_limit: float | None = 60.0,
@@ -48,7 +49,10 @@ def compare(
         The folder that gets each row as it ends. If it holds this study, only the missing runs are
         made. Without it the rows stay in memory.
     jobs : int, optional
-        The number of worker processes; by default one for each core.
+        The number of worker processes; by default one for each core, or for each thread of
+        the cluster.
+    scheduler : str or distributed.Client, optional
+        A Dask scheduler's address, or a client of one, whose workers then make the runs.
     tol, max_iter : optional
         As in `solve`; by default each method's own.
     time_limit : float or None
@@ -63,8 +67,10 @@ def compare(
     ------
     ValueError
         Before any run: for a bad name or option, or an `out` that holds something else.
+    ConnectionError
+        If the scheduler cannot be reached, or is lost.
     """
-    workers = worker_count(jobs)
+    workers = runner_for(jobs, scheduler, progress)
     solvers = _solvers(methods, options, tol, max_iter, time_limit)
     seconds = solvers[0].time_limit
     sources = gather_sources(problems)
@@ -72,14 +78,14 @@ def compare(
     resuming = folder is not None and holds_study(folder)
     runs = {(p.label, s.label): Run(p, s) for p in sources for s in solvers}
 
-    with Pool(workers) as pool:
+    with workers as runner:
         # Objects are sampled for the folder's sake; a stored study's specs have been checked.
         doubtful = [
             source
             for source in sources
             if (folder is not None if source.pickled else not (source.listed or resuming))
         ]
-        definition = define(sources, solvers, _inspect(doubtful, seconds, pool, progress))
+        definition = define(sources, solvers, _inspect(doubtful, seconds, runner, progress))
         header = new_header(KIND, ("problem", "method"), definition)
         with open_store(folder, header, partial(differences, wanted=definition)) as store:
             if progress and store.rows:
@@ -87,8 +93,8 @@ def compare(
             if runs.keys() - store.finished():
                 if progress:
                     print("Preparing the methods (compiled on first use) ...", file=sys.stderr)
-                list(pool.run([Compile(solvers)]))
-                complete(store, runs, pool, progress=progress)
+                list(runner.run([Compile(solvers)]))
+                complete(store, runs, runner, progress=progress)
             return Study(store.header, store.rows, folder)
 
 

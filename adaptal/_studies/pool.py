@@ -3,12 +3,12 @@
 import math
 import os
 import time
-from collections import deque
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
+from .backlog import Backlog
 from .process import Ended, WorkerProcess
 from .tasks import Failure, Row, Stage, Task
 
@@ -23,14 +23,13 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-@dataclass
+@dataclass(eq=False)
 class _Seat:
     """A place for a worker. It outlasts the processes that crash in it."""
 
     process: WorkerProcess | None = None
     ready: bool = False
     task: Task | None = None
-    waiting: deque[Task] = field(default_factory=deque)
     stage: Stage = _STARTING
     since: float = math.inf
 
@@ -60,15 +59,17 @@ class Pool:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         for seat in self._seats:
             seat.vacate()
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[Row]:
-        by_group: dict[Hashable, deque[Task]] = {}
-        for task in tasks:
-            by_group.setdefault(task.group, deque()).append(task)
-        groups = deque(by_group.values())
-        while self._assign(groups):
+    def run(self, tasks: Iterable[Task], watch: Callable[[], None] = lambda: None) -> Iterator[Row]:
+        """`watch` is called several times a second, and may raise to end the wait."""
+        self._backlog = Backlog(tasks)
+        while self._assign():
+            watch()
             yield from self._receive()
             if any(seat.overdue() for seat in self._seats):
                 # If this process was suspended, a row that came in time may not be read yet.
@@ -77,19 +78,12 @@ class Pool:
                 for seat in filter(_Seat.overdue, self._seats):
                     yield from self._time_out(seat)
 
-    def _assign(self, groups: deque[deque[Task]]) -> bool:
+    def _assign(self) -> bool:
         """Give each idle worker a task. False if all is done."""
         for seat in self._seats:
-            if seat.task is None:
-                seat.waiting = seat.waiting or (groups.popleft() if groups else self._steal())
-                if seat.waiting:
-                    self._start(seat, seat.waiting.popleft())
+            if seat.task is None and (task := self._backlog.next_for(seat)) is not None:
+                self._start(seat, task)
         return any(seat.task is not None for seat in self._seats)
-
-    def _steal(self) -> deque[Task]:
-        """The later half of the longest queue."""
-        longest = max((seat.waiting for seat in self._seats), key=len)
-        return deque(reversed([longest.pop() for _ in range((len(longest) + 1) // 2)]))
 
     def _start(self, seat: _Seat, task: Task) -> None:
         seat.process = seat.process or WorkerProcess(self._inbox)
@@ -134,6 +128,4 @@ class Pool:
     def _fail(self, seat: _Seat, failure: Failure) -> Iterator[Row]:
         task, seat.task = seat.task, None
         if task is not None:
-            yield task.failed(failure)
-            while failure.stage.shared and seat.waiting:
-                yield seat.waiting.popleft().failed(failure)
+            yield from self._backlog.rows_of_failure(seat, task, failure)

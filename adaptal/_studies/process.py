@@ -49,7 +49,7 @@ class WorkerProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env=os.environ | dict.fromkeys(_THREAD_COUNTS, "1"),
+            env=_environment(),
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -85,6 +85,13 @@ class WorkerProcess:
             log.seek(max(0, log.seek(0, os.SEEK_END) - _LOG_TAIL_BYTES))
             output = " ".join(log.read().decode(errors="replace").split())
         return _describe_exit(code) + (f"; its last output was: {output}" if output else "")
+
+
+def _environment() -> dict[str, str]:
+    environment = os.environ | dict.fromkeys(_THREAD_COUNTS, "1")
+    # Dask sets this for its workers. It slows every large allocation, and would skew the times.
+    environment.pop("MALLOC_TRIM_THRESHOLD_", None)
+    return environment
 
 
 def _describe_exit(code: int) -> str:

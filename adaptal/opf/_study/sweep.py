@@ -8,9 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..._studies.pool import Pool
 from ..._studies.progress import complete
-from ..._studies.settings import checked_solver, worker_count
+from ..._studies.runners import runner_for
+from ..._studies.settings import checked_solver
 from ..._studies.store import Store, new_header, open_store
 from ..._studies.tasks import Runner
 from .._files import read_case
@@ -33,6 +33,7 @@ def sweep(
     details: bool = True,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
+    scheduler: Any = None,
     tol: float | None = None,
     max_iter: int | None = None,
     time_limit: float | None = 60.0,
@@ -54,7 +55,7 @@ def sweep(
     details : bool
         Keep each scenario's prices, voltages, dispatch, flows and binding limits. Turn it off
         for many scenarios of a large case.
-    out, jobs, tol, max_iter, time_limit, options, progress
+    out, jobs, scheduler, tol, max_iter, time_limit, options, progress
         As in `adaptal.compare`. The limits hold for each start.
 
     Raises
@@ -63,7 +64,7 @@ def sweep(
         Before any solve: for a bad case, scenario or setting, or an `out` that holds something
         else.
     """
-    workers = worker_count(jobs)
+    workers = runner_for(jobs, scheduler, progress)
     solver = checked_solver(method, options, tol, max_iter, time_limit)
     base = read_case(case)
     form = build(base, form, dc_lines).form  # Its errors and warnings belong here, not in a worker.
@@ -73,11 +74,11 @@ def sweep(
     folder = None if out is None else Path(out).expanduser()
     header = new_header(KIND, ["scenario"], definition)
     with (
+        workers as runner,
         open_store(folder, header, partial(differences, wanted=definition)) as store,
-        Pool(workers) as pool,
     ):
         if len(store.rows) < len(recorded):
-            _run(store, setup, recorded, pool, warm_start, progress)
+            _run(store, setup, recorded, runner, warm_start, progress)
         return Sweep(store.header | {"definition": definition}, store.rows, folder)
 
 
