@@ -1,7 +1,10 @@
 import gzip
+import re
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import adaptal
 import cops_models
@@ -91,3 +94,27 @@ def test_a_path_ends_where_the_energy_returns_to_zero(tmp_path, heading):
 def test_a_senseless_path_is_refused(tmp_path, nodes, message):
     with pytest.raises(ValueError, match=message):
         cops_models.load("lane_emden", mesh=write(tmp_path, nodes))
+
+
+ODD = ["", "\n", "#", "0", "1", "5", "-1", "0.5", "1e308", "-1e308", "1e150", "1e-320", "9" * 400]
+PIECES = st.sampled_from(ODD) | st.text(max_size=3)
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from([("triangle", NODES), ("lane_emden", path_nodes())]),
+    st.lists(st.tuples(st.booleans(), st.integers(0, 999), PIECES), min_size=1, max_size=3),
+)
+def test_a_damaged_mesh_gives_a_problem_or_a_clear_error(tmp_path_factory, model, edits):
+    name, nodes = model
+    files = [re.findall(r"\S+\s", text) for text in (nodes, ELEMENTS)]
+    for which, place, piece in edits:
+        words = files[which]
+        words[place % len(words)] = piece + words[place % len(words)][-1]
+    mesh = write(tmp_path_factory.getbasetemp(), *map("".join, files))
+    try:
+        problem = cops_models.load(name, mesh=mesh)
+    except ValueError as error:
+        assert re.search(r"m\.(nodes|elems)\.txt|crosses no ridge", str(error))
+    else:
+        assert np.isfinite(problem.x0).all()

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import gzip
 
@@ -32,6 +33,17 @@ def test_mat_files(tmp_path):
     path.write_bytes(path.read_bytes()[:900])
     with pytest.raises(CaseError, match=r"case\.mat: damaged"):
         read_case(path)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_damaged_mat_file_gives_a_valid_case_or_a_case_error(tmp_path, seed):
+    path, random = tmp_path / "case.mat", np.random.default_rng(seed)
+    savemat(path, {"mpc": case9()})
+    data = np.fromfile(path, np.uint8)
+    data[random.integers(128, 500, 2)] = random.integers(256, size=2)  # where the structure is
+    data.tofile(path)
+    with contextlib.suppress(CaseError):
+        assert read_case(path).bus.shape[1] >= 13
 
 
 def test_without_the_extra(monkeypatch):
