@@ -11,10 +11,12 @@ _HOMES = {
     "Result": "._core.result",
     "Status": "._core.result",
     "Study": "._studies.study",
+    "check": "._core.check",
     "compare": "._studies.compare",
     "judge": "._core.judge",
     "load": "._catalog.specs",
     "methods": "._methods.registry",
+    "minimize": "._scipy.minimize",
     "problem_set": "._catalog.specs",
     "problem_sets": "._catalog.specs",
     "solve": "._methods.solve",
@@ -25,10 +27,12 @@ __all__ = [
     "Result",
     "Status",
     "Study",
+    "check",
     "compare",
     "judge",
     "load",
     "methods",
+    "minimize",
     "problem_set",
     "problem_sets",
     "solve",
@@ -36,11 +40,13 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ._catalog.specs import load, problem_set, problem_sets
+    from ._core.check import check
     from ._core.judge import judge
     from ._core.problem import Problem
     from ._core.result import Result, Status
     from ._methods.registry import methods
     from ._methods.solve import solve
+    from ._scipy.minimize import minimize
     from ._studies.compare import compare
     from ._studies.study import Study
 

@@ -16,6 +16,13 @@ Callback = Callable[..., Any]
 _ASYMMETRY_ALLOWED = 1e-3
 
 
+class AsymmetryError(ValueError):
+    """The two triangles of a Hessian disagree."""
+
+    finding: tuple[tuple[int, int], float, float]
+    """The worst entry, its value, and that of its mirror image."""
+
+
 class CallbackFunctions:
     """Each callback gets its own copy of x, and what it returns is copied at once."""
 
@@ -32,9 +39,7 @@ class CallbackFunctions:
         self._n, self._m = n, m
         self._objective, self._gradient, self._hessian = objective, gradient, hessian
         self._constraints, self._jacobian = constraints, jacobian
-        self._jacobian_pattern = GrowingPattern(m, n)
-        self._hessian_pattern = GrowingPattern(n, n)
-        self._symmetry_checked_at = -1
+        self._converter = Converter(n, m)
 
     def values(self, x: Vector) -> tuple[float, Vector]:
         f = float(as_vector("objective", self._objective(x.copy()), 1)[0])
@@ -46,22 +51,41 @@ class CallbackFunctions:
         gradient = as_vector("gradient", self._gradient(x.copy()), self._n)
         returned = np.empty((0, self._n)) if self._jacobian is None else self._jacobian(x.copy())
         matrix = as_matrix("jacobian", returned, (self._m, self._n))
-        if isinstance(matrix, Operator):
-            return gradient, matrix
-        pattern = self._jacobian_pattern
-        data = pattern.place(*entries(matrix))
-        return gradient, Sparse(pattern.indptr, pattern.indices, data, self._n)
+        return gradient, self._converter.jacobian(matrix)
 
     def hessian(self, x: Vector, y: Vector, weight: float) -> Hessian:
-        n = self._n
-        matrix = as_matrix("hessian", self._hessian(x.copy(), y.copy(), weight), (n, n))
+        returned = self._hessian(x.copy(), y.copy(), weight)
+        return self._converter.hessian(as_matrix("hessian", returned, (self._n, self._n)))
+
+
+class Converter:
+    """From what `as_matrix` returns to the library's formats, on patterns that only grow."""
+
+    def __init__(self, n: int, m: int) -> None:
+        self._n = n
+        self._jacobian_pattern = GrowingPattern(m, n)
+        self._hessian_pattern = GrowingPattern(n, n)
+        self._symmetry_checked_at = -1
+
+    def jacobian(self, matrix: Any) -> Jacobian:
         if isinstance(matrix, Operator):
             return matrix
-        positions, values = entries(matrix)
-        if values.size > self._symmetry_checked_at:
+        pattern = self._jacobian_pattern
+        data = pattern.place(*entries(matrix))
+        return Sparse(pattern.indptr, pattern.indices, data, self._n)
+
+    def hessian(self, matrix: Any, keep_zeros: bool = False) -> Hessian:
+        """`keep_zeros` is for a dense matrix that will fill up: its pattern is final at once."""
+        if isinstance(matrix, Operator):
+            return matrix
+        if keep_zeros and isinstance(matrix, np.ndarray):
+            positions, values = np.arange(matrix.size), matrix.ravel()
+        else:
+            positions, values = entries(matrix)
+        if (count := np.count_nonzero(values)) > self._symmetry_checked_at:
             _require_symmetry(matrix, values)
-            self._symmetry_checked_at = values.size
-        lower = positions % n <= positions // n
+            self._symmetry_checked_at = int(count)
+        lower = positions % self._n <= positions // self._n
         pattern = self._hessian_pattern
         data = pattern.place(positions[lower], values[lower])
         return Symmetric(pattern.indptr, pattern.indices, data)
@@ -114,7 +138,10 @@ def _require_symmetry(matrix: Any, values: Vector) -> None:
     if difference.nnz and difference.data.max() > _ASYMMETRY_ALLOWED * max(1, abs(values).max()):
         worst = difference.data.argmax()
         i, j = difference.row[worst], difference.col[worst]
-        raise ValueError(
+        error = AsymmetryError(
             f"hessian returned a matrix that is not symmetric: entries ({i}, {j}) and ({j}, {i}) "
             f"differ by {difference.data[worst]:.3g}. Return both triangles."
         )
+        stored = scipy.sparse.csr_array(matrix)
+        error.finding = (int(i), int(j)), float(stored[i, j]), float(stored[j, i])
+        raise error

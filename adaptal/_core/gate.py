@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from .approximation import ApproximatedFunctions
 from .jit import kernel
 from .matrices import Hessian, Operator, Sparse, Vector, all_finite
 from .model import Model, NotFiniteError, Point
@@ -29,7 +30,15 @@ class Gate(Model):
         self.sign = -1.0 if problem.maximize else 1.0
         self.nfev = self.njev = self.nhev = 0
         self.evaluation_time = 0.0
-        self.functions = problem._functions
+        self.functions = problem._callable_functions(iterating=True)
+
+    def counts(self) -> dict[str, int]:
+        """The evaluations so far, with those that were made for differences."""
+        counts = {"nfev": self.nfev, "njev": self.njev, "nhev": self.nhev}
+        if isinstance(self.functions, ApproximatedFunctions):
+            counts["nfev"] += self.functions.extra_values
+            counts["njev"] += self.functions.extra_derivatives
+        return counts
 
     def starting_at(self, x: Vector) -> Self:
         start = self.evaluate(x)

@@ -5,10 +5,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .approximation import ApproximatedFunctions, GivenFunctions
 from .arguments import bound_pair, finite_vector
 from .callbacks import Callback, CallbackFunctions
+from .differences import sparsity_of
 from .functions import Functions
 from .matrices import Vector, to_scipy
+from .pieces import Piece
 
 
 class Problem:
@@ -20,12 +23,16 @@ class Problem:
         ``objective(x)`` returns f(x).
     x0 : array_like
         The starting point. Solvers project it on the bounds.
-    gradient : callable
+    gradient : callable, optional
         ``gradient(x)`` returns ∇f(x).
     constraints, jacobian : callable, optional
         c(x), and its m × n Jacobian as an array, a sparse matrix or a ``LinearOperator``.
-    hessian : callable
+    hessian : callable, optional
         ``hessian(x, y, weight)`` returns ∇²(weight·f + yᵀc), both triangles, in any of those forms.
+    jacobian_sparsity, hessian_sparsity : array_like or sparse matrix, optional
+        Where a matrix that is left out may be nonzero, which makes its differences cheap.
+        A missing gradient or Jacobian is differenced within the bounds. A missing Hessian is
+        differenced if it has a pattern, and is quasi-Newton otherwise.
     xl, xu, cl, cu : array_like, optional
         Bounds. A scalar applies to every entry; None, or a magnitude of 1e20 and above, is no
         bound. Equal bounds fix a variable or make an equality. If neither `cl` nor `cu` is a
@@ -52,6 +59,8 @@ class Problem:
         constraints: Callback | None = None,
         jacobian: Callback | None = None,
         hessian: Callback | None = None,
+        jacobian_sparsity: Any = None,
+        hessian_sparsity: Any = None,
         xl: ArrayLike | None = None,
         xu: ArrayLike | None = None,
         cl: ArrayLike | None = None,
@@ -60,21 +69,25 @@ class Problem:
         name: str = "problem",
     ) -> None:
         self._set_variables(x0, xl, xu, None)
-        if constraints is not None:
-            _callable("constraints", constraints)
-            _callable("jacobian", jacobian)
-        elif jacobian is not None:
-            raise ValueError("jacobian is given without constraints")
-        m = self._count_rows(constraints, cl, cu)
-        functions = CallbackFunctions(
-            self.n,
-            m,
-            _callable("objective", objective),
-            _callable("gradient", gradient),
-            constraints,
-            jacobian,
-            _callable("hessian", hessian),
-        )
+        require_function("objective", objective)
+        optional = {"gradient": gradient, "constraints": constraints}
+        for label, given in (optional | {"jacobian": jacobian, "hessian": hessian}).items():
+            if given is not None:
+                require_function(label, given)
+        for label, part in (("jacobian", jacobian), ("jacobian_sparsity", jacobian_sparsity)):
+            if constraints is None and part is not None:
+                raise ValueError(f"{label} is given without constraints")
+        n, m = self.n, self._count_rows(constraints, cl, cu)
+        rows = sparsity_of("jacobian_sparsity", jacobian_sparsity, (m, n))
+        curvature = sparsity_of("hessian_sparsity", hessian_sparsity, (n, n), symmetric=True)
+        functions: Functions | GivenFunctions
+        if gradient is None or hessian is None or (constraints is not None and jacobian is None):
+            pieces = [Piece("objective", 1, objective, gradient, jacobian_name="gradient")]
+            if constraints is not None:
+                pieces.append(Piece("constraints", m, constraints, jacobian, sparsity=rows))
+            functions = GivenFunctions(pieces, hessian, curvature)
+        else:
+            functions = CallbackFunctions(n, m, objective, gradient, constraints, jacobian, hessian)
         self._set_functions(functions, m, cl, cu, maximize, name)
 
     @classmethod
@@ -101,6 +114,36 @@ class Problem:
         functions = CasadiFunctions.differentiate(x, objective, constraints)
         return cls._from_functions(
             functions, functions.n, functions.m, x0, xl, xu, cl, cu, maximize=maximize, name=name
+        )
+
+    @classmethod
+    def from_jax(
+        cls,
+        objective: Callback,
+        x0: ArrayLike,
+        *,
+        constraints: Callback | None = None,
+        xl: ArrayLike | None = None,
+        xu: ArrayLike | None = None,
+        cl: ArrayLike | None = None,
+        cu: ArrayLike | None = None,
+        maximize: bool = False,
+        name: str = "problem",
+    ) -> Self:
+        """A problem from functions of the vector x that ``jax.jit`` can compile.
+
+        `constraints` returns one array or a list of them. They run in float64, and derivatives are
+        exact products: no matrix is formed.
+        """
+        from .jax_functions import JaxFunctions
+
+        require_function("objective", objective)
+        if constraints is not None:
+            require_function("constraints", constraints)
+        n = finite_vector("x0", x0, None).size
+        functions = JaxFunctions(objective, constraints, n)
+        return cls._from_functions(
+            functions, n, functions.m, x0, xl, xu, cl, cu, maximize=maximize, name=name
         )
 
     @classmethod
@@ -135,7 +178,7 @@ class Problem:
 
     def _set_functions(
         self,
-        functions: Functions,
+        functions: Functions | GivenFunctions,
         m: int,
         cl: ArrayLike | None,
         cu: ArrayLike | None,
@@ -159,35 +202,38 @@ class Problem:
                 return np.size(bound)
         return np.size(constraints(np.clip(self.x0, self.xl, self.xu)))
 
+    def _callable_functions(self, iterating: bool = False) -> Functions:
+        """Approximations have state, so each solve and each lone call gets its own."""
+        if isinstance(self._functions, GivenFunctions):
+            return ApproximatedFunctions(self._functions, self.xl, self.xu, iterating)
+        return self._functions
+
     def objective(self, x: ArrayLike) -> float:
         """f(x), in the model's own sense."""
-        return self._functions.values(finite_vector("x", x, self.n))[0]
+        return self._callable_functions().values(finite_vector("x", x, self.n))[0]
 
     def constraints(self, x: ArrayLike) -> Vector:
         """c(x)."""
-        return self._functions.values(finite_vector("x", x, self.n))[1]
+        return self._callable_functions().values(finite_vector("x", x, self.n))[1]
 
     def gradient(self, x: ArrayLike) -> Vector:
         """∇f(x)."""
-        return self._functions.derivatives(finite_vector("x", x, self.n))[0]
+        return self._callable_functions().derivatives(finite_vector("x", x, self.n))[0]
 
     def jacobian(self, x: ArrayLike) -> Any:
         """The Jacobian of c, as a ``csr_array``, or as a ``LinearOperator`` if given as one."""
-        return to_scipy(self._functions.derivatives(finite_vector("x", x, self.n))[1])
+        return to_scipy(self._callable_functions().derivatives(finite_vector("x", x, self.n))[1])
 
     def hessian(self, x: ArrayLike, y: ArrayLike, weight: float = 1.0) -> Any:
         """∇²(weight·f + yᵀc), as a ``csr_array``, or as a ``LinearOperator`` if given as one."""
         x, y = finite_vector("x", x, self.n), finite_vector("y", y, self.m)
-        return to_scipy(self._functions.hessian(x, y, float(weight)))
+        return to_scipy(self._callable_functions().hessian(x, y, float(weight)))
 
     def __repr__(self) -> str:
         sense = "maximize" if self.maximize else "minimize"
         return f"<Problem {self.name}: {sense}, {self.n} variables, {self.m} constraints>"
 
 
-def _callable(name: str, given: Callback | None) -> Callback:
-    if given is None:
-        raise TypeError(f"{name} is missing; Problem.from_casadi works out derivatives for you")
+def require_function(name: str, given: object) -> None:
     if not callable(given):
         raise TypeError(f"{name} must be a function, got {type(given).__name__}")
-    return given

@@ -57,6 +57,12 @@ class StoppingTest:
             self._tol,
         )
 
+    def costly(self, point: Point, y: Vector) -> bool:
+        """Whether violations within `tol` are still worth much of f, at the prices y."""
+        model = self._original
+        worth = abs(y) @ abs(point.c - np.clip(point.c, model.cl, model.cu))
+        return bool(worth > _LENIENCY * self._tol * max(self._objective_unit, abs(point.f)))
+
     def unbounded(self, point: Point) -> bool:
         """Far out on a ray from the start, f still falls at full rate and no bound lies ahead."""
         model, start = self._original, self._original.start

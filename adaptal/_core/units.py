@@ -7,6 +7,7 @@ import numpy as np
 
 from .matrices import Vector, row_norms
 from .model import Model, NotFiniteError, Point
+from .problem import Problem
 
 _TINY = 1e-2
 # Below this a gradient is more likely the rounding error of a constant than a true slope.
@@ -20,7 +21,7 @@ class Units(NamedTuple):
     rows: Vector
 
 
-def nearby(model: Model, x: Vector, distance: float, direction: Vector) -> Vector:
+def nearby(model: Model | Problem, x: Vector, distance: float, direction: Vector) -> Vector:
     """A point at a relative `distance` from x, reflected at bounds that are in the way."""
     step = distance * direction * np.minimum(np.maximum(1, abs(x)), model.xu - model.xl)
     blocked = (x + step < model.xl) | (x + step > model.xu)

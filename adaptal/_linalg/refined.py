@@ -29,7 +29,12 @@ class RefinedSystem:
         """Whether the last solve reached a usable residual."""
 
     def factor(
-        self, hessian: Symmetric, jacobian: Sparse, top: Vector, bottom: float, unshifted: bool = False
+        self,
+        hessian: Symmetric,
+        jacobian: Sparse,
+        top: Vector,
+        bottom: float,
+        unshifted: bool = False,
     ) -> bool:
         """As `SaddleSystem.factor`, with the same `bottom` in every row.
 

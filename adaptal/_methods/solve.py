@@ -12,6 +12,7 @@ from .._core.gate import Gate
 from .._core.model import NotFiniteError
 from .._core.problem import Problem
 from .._core.result import Result, Status
+from .confirmation import solve_and_confirm
 from .log import IterationLog
 from .method import Method
 from .options import checked
@@ -90,7 +91,8 @@ def execute(run: Run, method: Method) -> Result:
         try:
             if (run.gate.xl == run.gate.xu).all():
                 return result_of(run, method.name, _only_point(run))
-            return result_of(run, method.name, method.solver(run, method.options))
+            outcome = solve_and_confirm(run, lambda: method.solver(run, method.options))
+            return result_of(run, method.name, outcome)
         except NotFiniteError as error:
             return failed_start(run, method.name, str(error))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._core.approximation import ApproximatedFunctions
 from .._core.judge import bound_multipliers, stationarity, violation
 from .._core.model import Point
 from .._core.result import Result, Status
@@ -36,6 +37,10 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
         sentences[0] = f"Met the method's own test, but not tol by the judge ({measured})."
     if status == Status.infeasible:
         sentences.append(_worst_constraint(run, point))
+    z = bound_multipliers(gate, point, y)
+    if isinstance(gate.functions, ApproximatedFunctions) and gate.functions.unknown_columns.any():
+        z[gate.functions.unknown_columns] = np.nan
+        sentences.append("Differences cannot move a fixed variable, so its multiplier is NaN.")
     sentences.append(_ADVICE.get(status, ""))
     return Result(
         message=" ".join(filter(None, sentences)),
@@ -44,7 +49,7 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
         fun=gate.sign * point.f,
         x=point.x.copy(),
         y=y.copy(),
-        z=bound_multipliers(gate, point, y),
+        z=z,
         **residuals,
         penalty=outcome.penalty,
         **_effort(run, method) | dict(outcome.extras),
@@ -78,6 +83,6 @@ def _worst_constraint(run: Run, point: Point) -> str:
 
 def _effort(run: Run, method: str) -> dict[str, object]:
     gate = run.gate
-    counts = {"nit": run.iterations, "nfev": gate.nfev, "njev": gate.njev, "nhev": gate.nhev}
+    counts = {"nit": run.iterations, **gate.counts()}
     times = {"time": run.elapsed(), "evaluation_time": gate.evaluation_time}
     return {**counts, **times, "method": method}

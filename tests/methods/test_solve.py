@@ -83,7 +83,7 @@ def test_a_problem_with_a_feasible_start_is_never_called_infeasible():
     assert result.status != adaptal.Status.infeasible
 
 
-@pytest.mark.parametrize("method", ["aal-ls", "lancelot-steering", "auto"])
+@pytest.mark.parametrize("method", ["aal-ls", "lancelot-steering", "algencan", "auto"])
 def test_warming_up_leaves_nothing_to_compile(method):
     script = f"""
 import gc, numba, adaptal

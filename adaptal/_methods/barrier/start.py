@@ -1,6 +1,5 @@
 """The first iterate: strictly inside the bounds, with multipliers to match."""
 
-import os
 from contextlib import suppress
 
 import numpy as np

@@ -115,15 +115,15 @@ class _Attempt:
         original, original_y = iterate.model.to_original(iterate.point, y)
         feasible = test.observe(original)
         if feasible and test.optimal(original, original_y):
-            return Status.optimal
+            if not test.costly(original, original_y):
+                return Status.optimal
+            self._aim_lower()
         if test.unbounded(original):
             return Status.unbounded
         self._drifting = self._drifting + 1 if iterate.violation > self._drift else 0
         if feasible:
             return None
-        if iterate.violation <= targets.tol:
-            # On target when scaled, yet violated in the user's units: aim lower.
-            targets.tol = max(0.1 * targets.tol, 1e-15)
+        self._aim_lower()
         if iterate.violation > self._divergence or self._drifting > _MOST_DRIFTING_ITERATIONS:
             self.astray = True
             return Status.stalled
@@ -138,6 +138,12 @@ class _Attempt:
         status = self._heavier_or_infeasible()
         self.astray = status is not None
         return status
+
+    def _aim_lower(self) -> None:
+        """For a violation that is on target when scaled, yet too large in the user's terms."""
+        targets = self._iteration.targets
+        if self._iterate.violation <= targets.tol:
+            targets.tol = max(0.1 * targets.tol, 1e-15)
 
     def _violation_is_stationary(self) -> bool:
         iterate = self._iterate

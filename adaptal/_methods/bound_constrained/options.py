@@ -28,4 +28,5 @@ class BoundConstrainedOptions(Options):
         if self.paper or self.step != "auto":
             return [self]
         by_factors = replace(self, step="factorization")
-        return [replace(self, step="cg"), by_factors, replace(by_factors, factorization="qdldl")]
+        sparse = (replace(by_factors, factorization=name) for name in ("qdldl", "supernodal"))
+        return [replace(self, step="cg"), by_factors, *sparse]

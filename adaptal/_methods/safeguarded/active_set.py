@@ -17,6 +17,8 @@ _STILL_STEEP = 0.5  # β: the share of the slope, left after a full step, that c
 _SPECTRAL_RANGE = (1e-16, 1e16)
 _LONGEST_STEP = 100.0  # relative to x
 _MOST_PRODUCTS = 2000
+# Relative to the diagonal: on a singular face, rounding errors would otherwise swamp the step.
+_DAMPING = 1e-12
 
 
 def factorizes(options: SafeguardedOptions, model: Quadratic) -> bool:
@@ -51,7 +53,7 @@ class ActiveSetStep:
         longest = _LONGEST_STEP * max(1.0, largest(iterate.point.x))
         if factorizes(self._options, model):
             self._shifted.reset(model)
-            if not self._shifted.factor(free):
+            if not self._shifted.factor(free, _DAMPING * self._shifted.diagonal):
                 return np.zeros(free.size)
             direction = -self._shifted.solve(model.gradient)
         else:
@@ -80,10 +82,10 @@ def _search_face(subproblem: Subproblem, start: Iterate, direction: Vector) -> I
     if boundary < 1:
         if trial is None or not trial.value < start.value:
             length, trial = boundary, subproblem.trial(start.point, boundary, direction)
+        found = None
         if trial is not None and decreases(start, trial, 0.0):
-            if found := subproblem.accept(extrapolate(subproblem, start, direction, length, trial)):
-                return found
-        return backtrack(subproblem, start, direction, boundary, None)
+            found = subproblem.accept(extrapolate(subproblem, start, direction, length, trial))
+        return found or backtrack(subproblem, start, direction, boundary, None)
     found = backtrack(subproblem, start, direction, 1.0, trial)
     if found is None or trial is None or found.point is not trial.point:
         return found

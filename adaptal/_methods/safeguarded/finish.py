@@ -52,7 +52,8 @@ class Finish:
     def is_solution(self, pair: Pair, scaled: bool = False) -> bool:
         """Also keeps the best solution, and the last point that passed the weaker test alone."""
         options, tol = self._options, self._run.tol
-        if not (options.paper or self._run.test.optimal(*self._model.to_original(*pair))):
+        original = self._model.to_original(*pair)
+        if not (options.paper or self._run.test.optimal(*original)) or self._costly(pair):
             return False
         if self._meets(pair, tol, scaled):
             kept = self._solution
@@ -72,7 +73,10 @@ class Finish:
         """Whether feasibility and complementarity meet their tolerances."""
         errors = kkt_errors(self._model, *pair)
         met = errors.feasibility <= self._run.tol and errors.complementarity <= self.aim
-        return met and self._monitor.feasible(pair)
+        return met and self._monitor.feasible(pair) and not self._costly(pair)
+
+    def _costly(self, pair: Pair) -> bool:
+        return not self._options.paper and self._run.test.costly(*self._model.to_original(*pair))
 
     def looks_infeasible(self, pair: Pair) -> bool:
         return not self._monitor.feasible(pair) and violation_is_stationary(

@@ -38,7 +38,7 @@ class InnerSolver:
         iterate, previous = subproblem.at(start), None
         least_value, least_residual, idle = iterate.value, iterate.residual, 0
         most_violation = _DIVERGED * max(1.0, largest(excess(model, start)))
-        switch = math.inf if patience is None else patience
+        switch, level = math.inf if patience is None else patience, False
         for count in range(self._options.max_inner):
             if solved(iterate):
                 return iterate, Ending.solved
@@ -47,14 +47,17 @@ class InnerSolver:
                     break
                 switch, idle = count, 0
             self._monitor.check_limits()
-            found = self._model_step.take(subproblem, iterate) if count >= switch else None
+            # Close to rounding level the face is known, and Newton's step on it is more accurate.
+            by_model = count == switch or (count > switch and not level)
+            found = self._model_step.take(subproblem, iterate) if by_model else None
             found = found or self._active_set.take(subproblem, iterate, previous)
             previous, iterate = iterate, found or iterate
             self._monitor.count_inner(iterate.point, iterate.y)
             runaway = largest(excess(model, iterate.point)) > most_violation
             if iterate.value < _BOTTOMLESS or (runaway and _gains(subproblem, iterate, start)):
                 return iterate, Ending.diverged
-            if iterate.value < least_value - iterate.noise:
+            level = not iterate.value < least_value - iterate.noise
+            if not level:
                 least_value, least_residual, idle = iterate.value, iterate.residual, 0
             elif iterate.residual < 0.9 * least_residual:
                 least_residual, idle = iterate.residual, 0

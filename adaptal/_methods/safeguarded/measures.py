@@ -66,11 +66,12 @@ def progress(measure: str, subproblem: Subproblem, iterate: Iterate) -> float:
 
 
 def violation_is_stationary(model: OneSided, point: Point, tol: float) -> bool:
-    """For ‖h‖² + ‖g₊‖², relative to the violation, and to the size of rows that have become tiny."""
+    """For ‖h‖² + ‖g₊‖², relative to the violation, to rows that are tiny and to a large x."""
     violations = excess(model, point)
     worst = largest(violations)
     if worst == 0:
         return False
     size = min(1.0, max(worst, largest(row_norms(point.jacobian) * violations) / worst))
     slope = transpose_times(point.jacobian, violations / worst) / size
+    slope *= max(1.0, largest(point.x))
     return _projected_norm(model, point, slope) <= tol * min(1.0, worst)

@@ -1,4 +1,4 @@
-"""Our step for subproblems on which the active-set method is slow: it changes many faces at once."""
+"""Our step for subproblems on which the active-set method is slow: it crosses many faces."""
 
 import numpy as np
 

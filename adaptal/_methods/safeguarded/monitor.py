@@ -71,7 +71,7 @@ class Monitor:
         if (self.best is None or pair.point.f <= self.best.point.f) and self.feasible(pair):
             self.best = pair
         columns = {"penalty": 1 / self.rho, "outer": self.outer, "newton": int(newton)}
-        if (status := self._run.report(self._model, *pair, **columns)) is not None:
+        if (status := self._run.report(self._model, pair.point, pair.y, **columns)) is not None:
             raise InterruptError(status)
 
     def feasible(self, pair: Pair) -> bool:

@@ -46,6 +46,6 @@ class SafeguardedOptions(Options):
         return 1e-8 if self.paper else preset_tol
 
     def warm_up_variants(self) -> list[Self]:
-        sparse = replace(self, factorization="qdldl")
-        thorough = SafeguardedOptions(step=self.step, model_steps_after=0)
-        return [self, sparse, thorough]  # type: ignore[list-item]
+        eager = replace(self, model_steps_after=None if self.model_steps_after is None else 0)
+        sparse = replace(eager, factorization="qdldl"), replace(self, factorization="supernodal")
+        return [self, *sparse]

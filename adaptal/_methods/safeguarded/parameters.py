@@ -23,7 +23,7 @@ class Parameters:
         self._options, self._inequality = options, model.cl < 0
         self._multiplicative = options.penalty_function != "phr"
         first = options.initial_multiplier or float(self._multiplicative)
-        self._neutral = first * self._inequality
+        self._neutral = np.where(self._inequality, first, 0.0)
         self._last_progress = np.inf
         multipliers = self._neutral if y0 is None else self._admitted(model.from_original(y0))
         rho = options.initial_rho or _balanced_rho(model)

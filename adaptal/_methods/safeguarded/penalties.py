@@ -23,7 +23,7 @@ def phr(g: Vector, multipliers: Vector, rho: float) -> Terms:
     """(ρ/2)(g + μ̄/ρ)₊², less its value at g = 0."""
     slopes = np.maximum(multipliers + rho * g, 0.0)
     reach = np.maximum(g, -multipliers / rho)
-    return Terms(0.5 * reach * (multipliers + slopes), slopes, rho * (slopes > 0))
+    return Terms(0.5 * reach * (multipliers + slopes), slopes, np.where(slopes > 0, rho, 0.0))
 
 
 def hyperbolic(g: Vector, multipliers: Vector, rho: float) -> Terms:

@@ -18,9 +18,8 @@ from .options import SafeguardedOptions
 from .parameters import Parameters
 from .subproblem import Iterate, Subproblem
 
-
 _LARGEST_GRADIENT = 1.0
-_LARGEST_RHO, _INFEASIBLE_RHO = 1e20, 1e8
+_LARGEST_RHO = 1e20
 _MOST_FAILURES = 3
 _GIVEN_UP = (Stop.subproblem_failures, Stop.outer_limit, Stop.large_penalty)
 
@@ -84,13 +83,13 @@ class _Solver:
         return near and found is not None
 
     def _reason_to_give_up(self) -> Stop | None:
-        rho = self._parameters.subproblem.rho
-        if self._monitor.outer and self._finish.looks_infeasible(self._pair) and not self._escape():
-            if rho >= _INFEASIBLE_RHO or self._options.penalty_rule == "constant":
-                return Stop.infeasible_stationary
+        cornered = self._monitor.outer > 0 and self._finish.looks_infeasible(self._pair)
+        # A growing ρ ends such a run by its own limit.
+        if cornered and not self._escape() and self._options.penalty_rule == "constant":
+            return Stop.infeasible_stationary
         if self._failures >= _MOST_FAILURES:
             return Stop.subproblem_failures
-        if rho > _LARGEST_RHO:
+        if self._parameters.subproblem.rho > _LARGEST_RHO:
             return Stop.large_penalty
         return Stop.outer_limit if self._monitor.outer >= self._options.max_outer else None
 

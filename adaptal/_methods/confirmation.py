@@ -1,0 +1,47 @@
+"""A second look at a verdict that rests on finite differences."""
+
+from collections.abc import Callable
+
+from .._core.approximation import ApproximatedFunctions
+from .._core.judge import stationarity
+from .._core.matrices import Vector
+from .._core.model import NotFiniteError, Point
+from .._core.result import Status
+from .run import Outcome, Run
+
+
+def solve_and_confirm(run: Run, solver: Callable[[], Outcome]) -> Outcome:
+    """A solution must hold under differences of a higher order, or the method goes on with them."""
+    outcome, functions = solver(), run.gate.functions
+    if not (isinstance(functions, ApproximatedFunctions) and functions.differenced):
+        return outcome
+    if outcome.status != Status.optimal:
+        return outcome
+    rough, y = outcome.model.to_original(outcome.point, outcome.y)
+    point = Point(rough.x, rough.f, rough.c)
+    functions.sharpen()
+    try:
+        run.gate.differentiate(point)
+    except NotFiniteError:
+        return outcome
+    if _passes(run, point, y) or not _passes(run, rough, y):
+        outcome = outcome._replace(model=run.gate, point=point, y=y)
+    else:
+        run.x0, run.y0 = point.x, y
+        outcome = run.honest_about_feasibility(solver())
+        point, y = outcome.model.to_original(outcome.point, outcome.y)
+    scale = max(1.0, abs(point.gradient).max(), abs(y).max(initial=0.0))
+    floor = functions.rounding_error(y) / scale
+    if outcome.status != Status.optimal or floor <= run.tol:
+        return outcome
+    reason = (
+        f"Rounding in the finite differences hides a stationarity below {floor:.0e}: "
+        "give derivatives, drop large constant terms, or raise tol."
+    )
+    return outcome._replace(status=Status.stalled, reason=reason)
+
+
+def _passes(run: Run, point: Point, y: Vector) -> bool:
+    if hasattr(run, "test"):  # The peers have none.
+        return run.test.optimal(point, y)
+    return stationarity(run.gate, point, y) <= run.tol

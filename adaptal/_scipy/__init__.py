@@ -1,0 +1,1 @@
+"""The front end for problems that are stated as SciPy states them."""

@@ -1,0 +1,114 @@
+"""`adaptal.minimize`."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike
+
+from .._core.approximation import ApproximatedFunctions, GivenFunctions
+from .._core.arguments import finite_vector
+from .._core.differences import sparsity_of
+from .._core.matrices import Operator, to_scipy
+from .._core.problem import Problem
+from .._core.result import Result
+from .._methods.solve import solve
+from .settings import adapted_callback, solve_arguments
+from .statement import Statement, step_vector, variable_bounds
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    method: str | None = "auto",
+    jac: Any = None,
+    hess: Any = None,
+    hessp: Callable[..., Any] | None = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    tol: float | None = None,
+    callback: Callable[..., Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+    **more_options: Any,
+) -> Result:
+    """Minimize `fun`, given as ``scipy.optimize.minimize`` takes it for SLSQP or trust-constr.
+
+    It can also be that function's `method`. Derivatives that are left out are approximated, and
+    no function is called outside the bounds.
+
+    Parameters
+    ----------
+    fun, x0, args, jac, hess, hessp, bounds, constraints, tol, callback
+        As in SciPy.
+    method : str
+        One of `adaptal.methods()`.
+    options : dict, optional
+        Those of SLSQP and trust-constr, the arguments of `adaptal.solve`, the method's options,
+        and ``hess_sparsity``, the pattern of the Lagrangian's Hessian.
+    **more_options
+        The same, as SciPy passes them to a method of the user's.
+
+    Returns
+    -------
+    Result
+        With trust-constr's ``grad``, and its lists ``v``, ``constr`` and ``jac``: the multipliers,
+        values and Jacobian of each constraint object, and then of the bounds if there are any.
+    """
+    settings = {**(options or {}), **more_options}
+    method = settings.pop("method", "auto" if method is None else method)
+    start = finite_vector("x0", x0)
+    n = start.size
+    lower, upper = variable_bounds(bounds, n)
+    steps = (
+        step_vector(key, settings.pop(key, None), n) for key in ("finite_diff_rel_step", "eps")
+    )
+    statement = Statement(np.clip(start, lower, upper), *steps)
+    pattern = sparsity_of("hess_sparsity", settings.pop("hess_sparsity", None), (n, n), True)
+    arguments = solve_arguments(settings, tol)
+    statement.add_objective(fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)
+    statement.add_constraints(constraints)
+    if statement.kept_feasible:
+        warnings.warn(
+            f"adaptal keeps only bounds feasible: despite keep_feasible, iterates may violate "
+            f"{', '.join(statement.kept_feasible)}. Return NaN where a function is undefined.",
+            stacklevel=2,
+        )
+    given = GivenFunctions(statement.pieces, None, pattern, statement.difference_hessian)
+    functions = ApproximatedFunctions(given, lower, upper)
+    cl, cu = np.hstack([np.empty((2, 0)), *statement.limits])
+    problem = Problem._from_functions(functions, n, cl.size, start, lower, upper, cl, cu)
+    result = solve(problem, method, callback=adapted_callback(callback), **arguments)
+    _add_trust_constr_fields(result, functions, bounded=bounds is not None)
+    return result
+
+
+def _add_trust_constr_fields(
+    result: Result, functions: ApproximatedFunctions, bounded: bool
+) -> None:
+    x, counted = result.x, functions.extra_values
+    with np.errstate(all="ignore"):
+        blocks = [
+            _for_user(matrix, functions.unknown_columns & piece.differenced)
+            for matrix, piece in zip(functions.jacobians(x), functions.given.pieces, strict=True)
+        ]
+        result.constr = [evaluator.known_values(x) for evaluator in functions.evaluators[1:]]
+    result.nfev += functions.extra_values - counted
+    result.grad, result.jac = blocks[0][0], blocks[1:]
+    result.v = np.split(result.y.copy(), np.cumsum([c.size for c in result.constr], dtype=int))[:-1]
+    if bounded:
+        result.v.append(result.z.copy())
+        result.constr.append(x.copy())
+        result.jac.append(scipy.sparse.eye_array(x.size, format="csr"))
+
+
+def _for_user(matrix: Any, unknown_columns: np.ndarray) -> Any:
+    if isinstance(matrix, Operator):
+        return to_scipy(matrix)
+    if isinstance(matrix, np.ndarray):
+        return np.where(unknown_columns, np.nan, matrix)
+    matrix = scipy.sparse.csr_array(matrix, copy=True)
+    matrix.data[unknown_columns[matrix.indices]] = np.nan
+    return matrix
