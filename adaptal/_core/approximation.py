@@ -69,6 +69,8 @@ class ApproximatedFunctions:
     def sharpen(self) -> None:
         """Take differences of the fourth order from now on."""
         self._least_order = 4
+        # Secants between differences of two orders would show their errors, not the curvature.
+        self._quasi_newton, self._updates = QuasiNewton(*self._bounds), _PATIENCE
 
     def rounding_error(self, y: Vector) -> float:
         """About what rounding left in the latest ∇f + Jᵀy."""

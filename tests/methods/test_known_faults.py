@@ -65,11 +65,12 @@ def test_no_success_at_the_start_of_a_flat_objective(method, offset, scale):
     assert not result.success or abs(result.x[0] - 5) < 1e-3
 
 
-def test_nan_beyond_a_border_that_is_no_bound(method):
+@pytest.mark.parametrize(("jac", "x0"), [(None, [1e-7, 0.5]), (lambda x: np.log(x) + 1, [1e-7, 4])])
+def test_nan_beyond_a_border_that_is_no_bound(method, jac, x0):
     def entropy(x):
         return x @ np.log(x)
 
-    result = minimize(entropy, [1e-7, 4], method=method, constraints=LinearConstraint([1, 1], 1, 1))
+    result = minimize(entropy, x0, (), method, jac, constraints=LinearConstraint([1, 1], 1, 1))
     assert result.success and result.x == pytest.approx([0.5, 0.5], abs=1e-3)
 
 

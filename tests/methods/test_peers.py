@@ -65,6 +65,13 @@ def test_no_constraints(peer, form):
 
 
 @every_peer
+def test_an_objective_and_a_row_that_are_zero(peer):
+    x = casadi.SX.sym("x", 2)
+    problem = Problem.from_casadi(x, 0, [1, 1], constraints=[x[0] ** 2, 0], cl=[4, -1], cu=[4, 1])
+    assert solve(problem, peer).x[0] == pytest.approx(2, abs=1e-5)
+
+
+@every_peer
 def test_a_problem_large_enough_for_sparse_matrices(peer):
     problem = symbolic(250, casadi.sumsqr, np.arange(250) / 250, casadi.sum1, cl=250, cu=250)
     result = solve(problem, peer)

@@ -136,7 +136,8 @@ class IpoptFunctions:
     def solver(self, settings: Mapping[str, Any]) -> Function:
         """IPOPT on these functions, which must outlive it."""
         x, p = MX.sym("x", self._n), MX.sym("p", 0)
-        f, c = (function(x, p) for function in self._functions[:2])
+        # CasADi drops a constant 0, as the objective of a feasibility problem is.
+        f, c = (casadi.densify(function(x, p)) for function in self._functions[:2])
         own: dict[str, Any] = {"cache": dict(zip(_NAMES, self._functions, strict=True))}
         if self._session.observed:
             own["iteration_callback"] = self._reporter = self._iteration_callback()

@@ -75,6 +75,8 @@ class _Solver:
             return False
         try:
             found = self._acceleration.attempt(pair, finish.is_solution)
+            if found is None:
+                self._monitor.check_limits()
         except InterruptError as interrupt:
             if interrupt.status == Status.time_limit:
                 self._monitor.latest = pair
