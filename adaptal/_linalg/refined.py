@@ -11,7 +11,7 @@ from .saddle import SaddleSystem
 _TOP_FLOOR, _BOTTOM_FLOOR = 1e-10, 1e-9
 _HIGHER_FLOORS = (1e-7, 1e-5, 1e-3)
 # A slack is eliminated before its row, and gives that row a pivot of its own.
-_SLACK_FLOOR = 1e-14
+_SLACK_FLOOR = 1e-20
 # Relative residuals: one at which to stop refining, and one that still gives a useful step.
 _GOOD, _USABLE = 1e-10, 1e-4
 _MOST_REFINEMENTS = 10

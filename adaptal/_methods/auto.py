@@ -8,7 +8,7 @@ from .._core.judge import violation
 from .._core.result import Status
 from .barrier.newton import NeedsMatricesError
 from .barrier.options import BarrierOptions
-from .barrier.solver import BarrierSolver
+from .barrier.solver import BarrierSolver, solve_by_barrier
 from .method import Method
 from .run import Outcome, Run
 from .steering.options import SteeringOptions
@@ -18,6 +18,7 @@ from .steering.solver import solve_by_steering
 _FIRST_TURN, _LATER_TURN = 1000, 1000
 # Above this many variables and constraints, active-set steps cost too much for a second opinion.
 _LARGE = 5000
+_LIGHTER_PENALTIES = ("1e-4", "1e-2")
 _FINAL = (Status.optimal, Status.unbounded, Status.stopped)
 
 
@@ -40,15 +41,13 @@ def _turns(run: Run, options: AutoOptions) -> Iterator[tuple[str, Callable[[], O
     """Each method's name and a function that runs it. Every one starts from x0."""
     if run.y0 is not None:
         run.y0 = None
-        yield (
-            "barrier-al",
-            lambda: BarrierSolver(run, replace(options, initial_barrier=None)).solve(),
-        )
+        yield "barrier-al", partial(solve_by_barrier, run, replace(options, initial_barrier=None))
     if run.gate.xl.size + run.gate.cl.size <= _LARGE:
         steering = SteeringOptions(factorization=options.factorization, restarts=1)
         yield "aal-ls", partial(solve_by_steering, run, steering)
-    soft = replace(options, initial_penalty=1e-4, initial_barrier=None)
-    yield "barrier-al?initial_penalty=1e-4", lambda: BarrierSolver(run, soft).solve()
+    for penalty in _LIGHTER_PENALTIES:
+        light = replace(options, initial_penalty=float(penalty), initial_barrier=None)
+        yield f"barrier-al?initial_penalty={penalty}", partial(solve_by_barrier, run, light)
 
 
 def _take_turns(run: Run, options: AutoOptions) -> Outcome:

@@ -1,67 +1,104 @@
 """What the experiments share: their command line, and one stored study for each part."""
 
 import argparse
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+from tabulate import tabulate
+
 import adaptal
+
+Pairs = Sequence[tuple[str, str]]
 
 
 class Experiment:
-    """The same command resumes. `--quick` keeps a few problems of each set, to check the script."""
+    """The same command resumes. `--quick` keeps two problems of each set, to check the script."""
 
-    def __init__(self, name: str, description: str | None) -> None:
-        parser = argparse.ArgumentParser(description=description)
-        parser.add_argument("--out", type=Path, help="resumed if it exists")
-        parser.add_argument("--quick", action="store_true", help="a few problems, and no figures")
-        parser.add_argument("--jobs", type=int, help="worker processes (default: one a core)")
-        parser.add_argument("--time-factor", type=float, default=1, help="multiplies the limits")
-        parser.add_argument("--parts", nargs="+", help="only the studies with these names")
+    def __init__(self, name: str, description: str | None, parts: Sequence[str]) -> None:
+        parser = argparse.ArgumentParser(
+            description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        add = parser.add_argument
+        add("--out", type=Path, help=f"resumed if it exists (default: results/{name})")
+        add("--parts", nargs="+", choices=parts, default=parts, help="only these studies")
+        add("--quick", action="store_true", help="two problems of each set, and no figures")
+        add("--jobs", type=int, help="worker processes (default: one for each core)")
+        add("--time-factor", type=float, default=1, help="multiplies the time limits")
+        where = "the folder that holds netlib/ (default: $ADAPTAL_REFERENCE)"
+        add("--reference", type=Path, default=os.environ.get("ADAPTAL_REFERENCE"), help=where)
         self._arguments = parser.parse_args()
-        self.quick = self._arguments.quick
-        self.out = self._arguments.out or Path("results", name + "-quick" * self.quick)
+        self.quick, self.reference = self._arguments.quick, self._arguments.reference
+        self._out = self._arguments.out or Path("results", name + "-quick" * self.quick)
 
-    def wants(self, part: str) -> bool:
-        return self._arguments.parts is None or part in self._arguments.parts
+    def __iter__(self) -> Iterator[str]:
+        for part in self._arguments.parts:
+            print(f"\n## {part}", flush=True)
+            yield part
 
     def study(
-        self,
-        part: str,
-        problems: str | Sequence[str],
-        methods: Sequence[str],
-        time_limit: float,
-        **settings: Any,
+        self, part: str, problems: str | Path, methods: Sequence[str], seconds: float, **more: Any
     ) -> adaptal.Study:
-        specs = adaptal.problem_set(problems) if isinstance(problems, str) else list(problems)
-        return adaptal.compare(
-            specs[:2] if self.quick else specs,
-            methods,
-            out=self.out / part,
-            jobs=1 if self.quick else self._arguments.jobs,
-            time_limit=min(time_limit, 0.2)
-            if self.quick
-            else time_limit * self._arguments.time_factor,
-            progress=not self.quick,
-            **settings,
-        )
+        specs, out = adaptal.problem_set(problems), self._out / part
+        if self.quick:
+            return adaptal.compare(
+                specs[:2], methods, out=out, jobs=1, time_limit=0.1, progress=False, **more
+            )
+        limit, jobs = seconds * self._arguments.time_factor, self._arguments.jobs
+        return adaptal.compare(specs, methods, out=out, jobs=jobs, time_limit=limit, **more)
 
-    def report(self, study: adaptal.Study, pairs: Sequence[tuple[str, str]] | None = None) -> None:
-        print(study.summary(pairs=pairs))
+    def report(self, study: adaptal.Study, pairs: Pairs | None = None) -> None:
         if not self.quick:
-            print(study.report(pairs=pairs))
+            print("Tables and figures:", study.report(pairs=pairs))
 
 
-def versus(study: adaptal.Study, method: str, baseline: str, field: str = "nit") -> list[Any]:
-    """How many each solved, and the geometric mean ratio of `field` where both did."""
-    ours, theirs = (
-        {
-            row["problem"]: max(row[field], 1)
-            for row in study.rows
-            if row["method"] == name and row["solved"]
-        }
-        for name in (method, baseline)
-    )
-    ratios = [ours[problem] / theirs[problem] for problem in ours.keys() & theirs.keys()]
-    return [len(ours), len(theirs), round(geometric_mean(ratios), 2) if ratios else None]
+def rows_of(study: adaptal.Study, method: str) -> dict[str, dict[str, Any]]:
+    return {row["problem"]: row for row in study.rows if row["method"] == method}
+
+
+def print_table(rows: list[dict[str, Any]]) -> None:
+    print(tabulate(rows, "keys", "github", floatfmt=".2f"), end="\n\n", flush=True)
+
+
+def print_pairs(study: adaptal.Study, pairs: Pairs) -> None:
+    """How many problems each solved; where both did, who took fewer iterations, and the ratio."""
+    table = []
+    for method, baseline in pairs:
+        ours, theirs = (
+            {name: max(row["nit"], 1) for name, row in rows_of(study, m).items() if row["solved"]}
+            for m in (method, baseline)
+        )
+        ratios = [ours[name] / theirs[name] for name in ours.keys() & theirs.keys()]
+        table.append(
+            {
+                "method": method,
+                "baseline": baseline,
+                "solved": len(ours),
+                "by baseline": len(theirs),
+                "fewer iterations": sum(ratio < 1 for ratio in ratios),
+                "more": sum(ratio > 1 for ratio in ratios),
+                "ratio": geometric_mean(ratios) if ratios else None,
+            }
+        )
+    print_table(table)
+
+
+def print_own_verdicts(study: adaptal.Study) -> None:
+    """Counts as the papers make them, by each method's own test, beside the judge's."""
+    table = []
+    for method in study.methods:
+        rows = rows_of(study, method).values()
+        found = [row["feasible_found"] for row in rows if "feasible_found" in row]
+        table.append(
+            {
+                f"of {len(rows)}": method,
+                "own test met": sum(row["status"] == "optimal" for row in rows),
+                "infeasible": sum(row["status"] == "infeasible" for row in rows),
+                "feasible point found": sum(found) if found else None,
+                "solved by the judge": sum(row["solved"] for row in rows),
+                "out of time": sum(row["status"] == "time_limit" for row in rows),
+            }
+        )
+    print_table(table)

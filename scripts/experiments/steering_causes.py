@@ -1,7 +1,6 @@
 """Why does steering take more iterations than basic AL here? One change at a time."""
 
-from experiment import Experiment, versus
-from tabulate import tabulate
+from experiment import Experiment, print_pairs
 
 BAL, AAL = "bal-ls", "aal-ls"
 
@@ -24,12 +23,12 @@ PAIRS = [
     both("initial_penalty=1e4&restarts=0"),
     both("violation_target=0.1"),
 ]
-LARGER = [(AAL, BAL), (f"{AAL}?steering_cut=0.1", BAL)]
+PARTS = {
+    "cutest-optimization": PAIRS,
+    "cutest-medium": [(AAL, BAL), (f"{AAL}?steering_cut=0.1", BAL)],
+}
 
-experiment = Experiment("steering-causes", __doc__)
-for part, pairs in (("cutest-optimization", PAIRS), ("cutest-medium", LARGER)):
-    if experiment.wants(part):
-        methods = list(dict.fromkeys(method for pair in pairs for method in pair))
-        study = experiment.study(part, part, methods, time_limit=2, max_iter=1000)
-        rows = [[*pair, *versus(study, *pair)] for pair in pairs]
-        print(tabulate(rows, [part, "baseline", "solved", "by baseline", "iterations ratio"]))
+experiment = Experiment("steering-causes", __doc__, list(PARTS))
+for part in experiment:
+    methods = list(dict.fromkeys(method for pair in PARTS[part] for method in pair))
+    print_pairs(experiment.study(part, part, methods, 2, max_iter=1000), PARTS[part])

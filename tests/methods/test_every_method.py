@@ -4,6 +4,7 @@ import casadi
 import numpy as np
 import pytest
 import scipy.sparse
+from scipy.sparse.linalg import aslinearoperator
 
 import adaptal
 from adaptal import Status, solve
@@ -183,3 +184,12 @@ def test_a_callback_stops_the_solve(method):
 
     result = solve(hs71(), method, callback=stop)
     assert (result.status, result.nit) == (Status.stopped, 1)
+
+
+def test_products_alone_suffice(method):
+    if method == "barrier-al":
+        pytest.skip("it factorizes")
+    problem, x, y = planted_qp(0)
+    result = solve(as_callbacks(problem, aslinearoperator), method)
+    assert result.success and result.x == pytest.approx(x, abs=1e-3)
+    assert result.y == pytest.approx(y, abs=1e-2)

@@ -99,3 +99,15 @@ print(sorted(name for name, _ in compiled() - before))
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert ran.stdout.strip() == "[]"
+
+
+@pytest.mark.parametrize("method", ["aal-ls", "bal-tr", "lancelot", "algencan"])
+def test_violations_within_tol_do_not_buy_a_better_objective(method):
+    problem = adaptal.load("cops:camshape?n=200")
+    best = adaptal.solve(problem, "ipopt").fun
+    assert adaptal.solve(problem, method, tol=1e-5).fun == pytest.approx(best, rel=2e-3)
+
+
+def test_runaway_multipliers_do_not_end_a_fine_discretization_early():
+    result = adaptal.solve(adaptal.load("cops:rocket?nh=4000"))
+    assert result.success and result.fun == pytest.approx(1.01283, rel=1e-4)  # COPS's figure

@@ -29,7 +29,7 @@ class Finish:
     def verdict(self, iterate: Iterate, errors: Errors) -> Status | None:
         point, tol = iterate.point, self._run.tol
         original, y = self._model.to_original(point, iterate.y)
-        self.feasible = self._test.observe(original)
+        self.feasible = self._test.observe(original) and not self._test.costly(original, y)
         self.gap_allowed = 0.1 * tol * max(abs(point.f), self._least_objective)
         if self.passed is None or abs(self.passed.point.f - point.f) > self.gap_allowed:
             self.passed, self._settled_since = None, self._run.iterations

@@ -18,6 +18,7 @@ from .options import BoundConstrainedOptions
 LARGEST_GRADIENT = 100.0  # G
 _INFEASIBLE_PENALTY = 1e-8  # μ_min
 _MOST_STUCK_ITERATIONS = 30
+_STILL, _MOST_STILL_ITERATIONS = 1e-8, 100
 _DIVERGED = 1e8
 # This long at twice the first violation, a run is adrift.
 _MOST_DRIFTING_ITERATIONS = 300
@@ -63,6 +64,7 @@ class _Attempt:
         self._divergence = _DIVERGED * max(1.0, self._iterate.violation)
         self._drift = np.inf if last else max(2 * self._iterate.violation, 0.01)
         self._drifting = 0
+        self._settled = np.inf, run.iterations
         self.astray = False
         """Whether it ended by diverging, or at an infeasible stationary point."""
 
@@ -122,7 +124,7 @@ class _Attempt:
             return Status.unbounded
         self._drifting = self._drifting + 1 if iterate.violation > self._drift else 0
         if feasible:
-            return None
+            return Status.stalled if self._stands_still() else None
         self._aim_lower()
         if iterate.violation > self._divergence or self._drifting > _MOST_DRIFTING_ITERATIONS:
             self.astray = True
@@ -138,6 +140,13 @@ class _Attempt:
         status = self._heavier_or_infeasible()
         self.astray = status is not None
         return status
+
+    def _stands_still(self) -> bool:
+        """With μ at its floor, rounding in c/μ can keep y moving long after f has settled."""
+        f, run = self._iterate.point.f, self._run
+        if self._iterate.penalty > LEAST_PENALTY or abs(f - self._settled[0]) > _STILL * abs(f):
+            self._settled = f, run.iterations
+        return run.iterations - self._settled[1] > _MOST_STILL_ITERATIONS
 
     def _aim_lower(self) -> None:
         """For a violation that is on target when scaled, yet too large in the user's terms."""
