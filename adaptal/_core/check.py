@@ -188,7 +188,7 @@ class _Checker:
         value = function(self.x)
         # Terms that cancel round as the large numbers that they are.
         gross = sum(abs(np.nan_to_num(product(self._along(g)), posinf=0)) for g in self._groups)
-        noise = noise + 10 * EPSILON * (abs(value) + gross)
+        rounding = noise + 10 * EPSILON * (abs(value) + gross)
 
         def errors(columns: Columns) -> tuple[Vector, Vector, Columns]:
             v = self._along(columns)
@@ -197,7 +197,7 @@ class _Checker:
                 step = relative * self._size
                 slopes = differenced_product(function, self.x, value, self._bounds, step, 2, v)
                 taken = min(relative, (self._room / self._size)[columns].min())
-                allowed = self._tol * abs(slopes) / columns.size + noise / taken
+                allowed = self._tol * abs(slopes) / columns.size + rounding / taken
                 # The shortest step is so noisy that only its close agreement counts.
                 if relative == _STEPS[-1]:
                     allowed = self._tol * abs(slopes) / columns.size

@@ -121,7 +121,7 @@ def _start(
 
 
 def _orthogonalize(direction: Vector, image: Vector, earlier: Vector, its_image: Vector) -> None:
-    share = image @ its_image / max(its_image @ its_image, 1e-300)
+    share = float(image @ its_image) / max(float(its_image @ its_image), 1e-300)
     direction -= share * earlier
     image -= share * its_image
 

@@ -42,6 +42,6 @@ def solve_and_confirm(run: Run, solver: Callable[[], Outcome]) -> Outcome:
 
 
 def _passes(run: Run, point: Point, y: Vector) -> bool:
-    if hasattr(run, "test"):  # The peers have none.
+    if run.calibrated:
         return run.test.optimal(point, y)
     return stationarity(run.gate, point, y) <= run.tol

@@ -58,7 +58,12 @@ class Run:
     @property
     def seen_feasible(self) -> bool:
         """Whether any iterate of any method so far was feasible."""
-        return hasattr(self, "test") and self.test.seen_feasible
+        return self.calibrated and self.test.seen_feasible
+
+    @property
+    def calibrated(self) -> bool:
+        """False before a method has begun, and for the peers, which have their own tests."""
+        return hasattr(self, "test")
 
     def honest_about_feasibility(self, outcome: Outcome) -> Outcome:
         """A problem is not infeasible if one of the iterates was feasible."""

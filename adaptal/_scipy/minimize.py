@@ -62,10 +62,13 @@ def minimize(
     start = finite_vector("x0", x0)
     n = start.size
     lower, upper = variable_bounds(bounds, n)
-    steps = (
-        step_vector(key, settings.pop(key, None), n) for key in ("finite_diff_rel_step", "eps")
+    statement = Statement(
+        np.clip(start, lower, upper),
+        relative_step=step_vector(
+            "finite_diff_rel_step", settings.pop("finite_diff_rel_step", None), n
+        ),
+        absolute_step=step_vector("eps", settings.pop("eps", None), n),
     )
-    statement = Statement(np.clip(start, lower, upper), *steps)
     pattern = sparsity_of("hess_sparsity", settings.pop("hess_sparsity", None), (n, n), True)
     arguments = solve_arguments(settings, tol)
     statement.add_objective(fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)

@@ -30,13 +30,14 @@ def variable_bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
         raise ValueError("bounds must be a Bounds or a sequence of (min, max) pairs") from error
     if len(pairs) not in (0, 1, n):
         raise ValueError(f"bounds has {len(pairs)} pairs, but x0 has {n} entries")
-    return _limits("bounds", *(zip(*pairs, strict=True) if pairs else (None, None)), n)
+    lower, upper = zip(*pairs, strict=True) if pairs else (None, None)
+    return _limits("bounds", lower, upper, n)
 
 
 def _limits(name: str, lower: Any, upper: Any, size: int) -> tuple[Vector, Vector]:
-    sides = [np.ravel(side).tolist() for side in (lower, upper)]
+    lower, upper = (np.squeeze(np.ravel(side)).tolist() for side in (lower, upper))
     try:
-        return bound_pair("", *(side[0] if len(side) == 1 else side for side in sides), size)
+        return bound_pair("", lower, upper, size)
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name}, with lower limits l and upper limits u: {error}") from error
 

@@ -4,7 +4,7 @@ import platform
 from contextlib import suppress
 from importlib import metadata
 
-from .. import __version__
+from .._version import __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "casadi", "qdldl", "scikit-sparse", "optiprofiler")
 

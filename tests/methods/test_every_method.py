@@ -188,7 +188,7 @@ def test_a_callback_stops_the_solve(method):
 
 def test_products_alone_suffice(method):
     if method == "barrier-al":
-        pytest.skip("it factorizes")
+        pytest.skip("barrier-al factorizes, and refuses operators")
     problem, x, y = planted_qp(0)
     result = solve(as_callbacks(problem, aslinearoperator), method)
     assert result.success and result.x == pytest.approx(x, abs=1e-3)
