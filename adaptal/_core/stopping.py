@@ -12,6 +12,7 @@ from .units import Units
 _LENIENCY = 100.0
 # The share of terms that cancel, Σ|J||y|, that counts towards an entry's own size.
 _CANCELLATION = 1e-4
+_ROUNDING = 1e-13
 # Relative to the start: a fall of f that is unbounded in itself, and one that is so when x is far.
 _ENDLESS_FALL, _STEEP_FALL, _FAR = 1e20, 1e6, 1e12
 
@@ -59,9 +60,13 @@ class StoppingTest:
 
     def costly(self, point: Point, y: Vector) -> bool:
         """Whether violations within `tol` are still worth much of f, at the prices y."""
-        model = self._original
-        worth = abs(y) @ abs(point.c - np.clip(point.c, model.cl, model.cu))
-        return bool(worth > _LENIENCY * self._tol * max(self._objective_unit, abs(point.f)))
+        allowed = _LENIENCY * self._tol * max(self._objective_unit, abs(point.f))
+        excess = np.maximum(np.maximum(self._original.cl - point.c, point.c - self._original.cu), 0)
+        if abs(y) @ excess <= allowed:
+            return False
+        # Redundant rows can have huge multipliers, on violations that are only rounding error.
+        rounding = _ROUNDING * abs(times(_magnitudes(point.jacobian), abs(point.x)))
+        return bool(abs(y) @ np.maximum(excess - rounding, 0) > allowed)
 
     def unbounded(self, point: Point) -> bool:
         """Far out on a ray from the start, f still falls at full rate and no bound lies ahead."""

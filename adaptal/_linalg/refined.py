@@ -1,5 +1,7 @@
 """Saddle-point solves to full accuracy, from a factorization that does not pivot."""
 
+from typing import Any
+
 import numpy as np
 
 from .._core.jit import kernel
@@ -12,8 +14,10 @@ _TOP_FLOOR, _BOTTOM_FLOOR = 1e-10, 1e-9
 _HIGHER_FLOORS = (1e-7, 1e-5, 1e-3)
 # A slack is eliminated before its row, and gives that row a pivot of its own.
 _SLACK_FLOOR = 1e-20
-# Relative residuals: one at which to stop refining, and one that still gives a useful step.
-_GOOD, _USABLE = 1e-10, 1e-4
+# Relative residuals: one at which to stop refining, one above which the floor may be at fault, and
+# one that still gives a useful step.
+_GOOD, _FAIR, _USABLE = 1e-10, 1e-7, 1e-4
+_LOWERING, _MOST_LOWERINGS = 1e-3, 3
 _MOST_REFINEMENTS = 10
 
 
@@ -24,7 +28,7 @@ class RefinedSystem:
         self._first_floor = np.where(has_slack, _SLACK_FLOOR, _BOTTOM_FLOOR)
         self._system = SaddleSystem(backend)
         self._free = np.empty(0, bool)
-        self._rest, self._next_rest = 0, 1
+        self._rest, self._next_rest, self._lowerings = 0, 1, _MOST_LOWERINGS
         self.accurate = True
         """Whether the last solve reached a usable residual."""
 
@@ -71,11 +75,30 @@ class RefinedSystem:
         bottom: float,
         bottom_floor: Vector,
     ) -> bool:
+        self._factored: tuple[Any, ...] = hessian, jacobian, top, top_floor, bottom, bottom_floor
         raised = np.maximum(bottom, bottom_floor)
         self._excess = (top.size, top_floor, bottom - raised)
         return self._system.factor(hessian, 1.0, jacobian, top + top_floor, raised, self._free)
 
     def solve(self, right_side: Vector) -> Vector:
+        """Where refinement cannot undo the bottom floor, a lower one is tried, and kept if better.
+
+        Fine discretizations need it: their Jacobians have singular values far below the floor.
+        """
+        solution, error = self._refined(right_side)
+        if error > _FAIR and self._lowerings and self._factored[-1] is self._first_floor:
+            *arguments, floor = self._factored
+            lower = np.maximum(_LOWERING * floor, _SLACK_FLOOR)
+            self._lowerings -= 1
+            other = self._refined(right_side) if self._factor_raised(*arguments, lower) else None
+            if other is not None and other[1] < 0.1 * error:
+                (solution, error), self._first_floor = other, lower
+            else:
+                self._factor_raised(*arguments, floor)
+        self.accurate = error <= _USABLE
+        return solution
+
+    def _refined(self, right_side: Vector) -> tuple[Vector, float]:
         """Generalized conjugate residuals, in a norm that discounts rows with a huge diagonal."""
         matrix, solve = self._system.matrix, self._system.solve
         solution = solve(right_side)
@@ -90,8 +113,7 @@ class RefinedSystem:
             directions.append((direction, image))
             if not error < 0.9 * previous:
                 break
-        self.accurate = error <= _USABLE * size
-        return solution
+        return solution, error / size if size else 0.0
 
 
 @kernel

@@ -26,13 +26,15 @@ class Finish:
         self.feasible = False
         self.gap_allowed = 0.0
 
-    def verdict(self, iterate: Iterate, errors: Errors) -> Status | None:
+    def verdict(self, iterate: Iterate, errors: Errors, held: bool) -> Status | None:
+        """`held` says that a huge shift kept the last step short, so that f proves nothing."""
         point, tol = iterate.point, self._run.tol
         original, y = self._model.to_original(point, iterate.y)
         self.feasible = self._test.observe(original) and not self._test.costly(original, y)
         self.gap_allowed = 0.1 * tol * max(abs(point.f), self._least_objective)
         if self.passed is None or abs(self.passed.point.f - point.f) > self.gap_allowed:
             self.passed, self._settled_since = None, self._run.iterations
+        self._settled_since += held
         if self.feasible and self._test.optimal(original, y):
             self.passed = iterate
             if errors.gap + abs(dot(iterate.y, point.c)) <= self.gap_allowed:

@@ -51,7 +51,9 @@ class BarrierSolver:
         run, status = self._run, None
         while status is None:
             errors = self._subproblem.errors(self._iterate)
-            status = self._finish.verdict(self._iterate, errors)
+            status = self._finish.verdict(
+                self._iterate, errors, self._newton.shift > _RUNAWAY_SHIFT
+            )
             if status is None:
                 status = run.limit_reached() or self._advance(errors)
         iterate = self._iterate
