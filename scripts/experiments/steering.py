@@ -13,9 +13,9 @@ PARTS = {
     "cutest": ("cutest-optimization", WITH_SAFE, 5),
     "cutest-paper": ("cutest-optimization", WITH_SAFE, 2),
     "cops": ("cops-paper", PLAIN, 120),
-    "cops-paper": ("cops-paper", PLAIN, 10),
+    "cops-paper": ("cops-paper", PLAIN, 30),
     "opf": ("opf-ieee", PLAIN, 60),
-    "opf-paper": ("opf-ieee", PLAIN, 5),
+    "opf-paper": ("opf-ieee", PLAIN, 20),
 }
 
 experiment = Experiment("steering", __doc__, list(PARTS))
