@@ -90,15 +90,13 @@ def print_own_verdicts(study: adaptal.Study) -> None:
     table = []
     for method in study.methods:
         rows = rows_of(study, method).values()
-        found = [row["feasible_found"] for row in rows if "feasible_found" in row]
-        table.append(
-            {
-                f"of {len(rows)}": method,
-                "own test met": sum(row["status"] == "optimal" for row in rows),
-                "infeasible": sum(row["status"] == "infeasible" for row in rows),
-                "feasible point found": sum(found) if found else None,
-                "solved by the judge": sum(row["solved"] for row in rows),
-                "out of time": sum(row["status"] == "time_limit" for row in rows),
-            }
-        )
+        counts = {
+            "own test met": sum(row["status"] == "optimal" for row in rows),
+            "infeasible": sum(row["status"] == "infeasible" for row in rows),
+            "solved by the judge": sum(row["solved"] for row in rows),
+            "out of time": sum(row["status"] == "time_limit" for row in rows),
+        }
+        if found := [row["feasible_found"] for row in rows if "feasible_found" in row]:
+            counts["feasible point found"] = sum(found)
+        table.append({f"of {len(rows)}": method} | counts)
     print_table(table)
