@@ -1,6 +1,7 @@
 """Saddle-point solves to full accuracy, from a factorization that does not pivot."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -28,6 +29,8 @@ class RefinedSystem:
         self._first_floor = np.where(has_slack, _SLACK_FLOOR, _BOTTOM_FLOOR)
         self._system = SaddleSystem(backend)
         self._free = np.empty(0, bool)
+        self._floor_in_use: Vector
+        self._refactor: Callable[[Vector], bool]
         self._rest, self._next_rest, self._lowerings = 0, 1, _MOST_LOWERINGS
         self.accurate = True
         """Whether the last solve reached a usable residual."""
@@ -75,7 +78,8 @@ class RefinedSystem:
         bottom: float,
         bottom_floor: Vector,
     ) -> bool:
-        self._factored: tuple[Any, ...] = hessian, jacobian, top, top_floor, bottom, bottom_floor
+        self._refactor = partial(self._factor_raised, hessian, jacobian, top, top_floor, bottom)
+        self._floor_in_use = bottom_floor
         raised = np.maximum(bottom, bottom_floor)
         self._excess = (top.size, top_floor, bottom - raised)
         return self._system.factor(hessian, 1.0, jacobian, top + top_floor, raised, self._free)
@@ -86,15 +90,15 @@ class RefinedSystem:
         Fine discretizations need it: their Jacobians have singular values far below the floor.
         """
         solution, error = self._refined(right_side)
-        if error > _FAIR and self._lowerings and self._factored[-1] is self._first_floor:
-            *arguments, floor = self._factored
+        floor = self._first_floor
+        if error > _FAIR and self._lowerings and self._floor_in_use is floor:
             lower = np.maximum(_LOWERING * floor, _SLACK_FLOOR)
             self._lowerings -= 1
-            other = self._refined(right_side) if self._factor_raised(*arguments, lower) else None
+            other = self._refined(right_side) if self._refactor(lower) else None
             if other is not None and other[1] < 0.1 * error:
                 (solution, error), self._first_floor = other, lower
             else:
-                self._factor_raised(*arguments, floor)
+                self._refactor(floor)
         self.accurate = error <= _USABLE
         return solution
 

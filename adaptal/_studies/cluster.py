@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 import cloudpickle
 from distributed import Client, Future, KilledWorker
+from distributed.comm import resolve_address
 
 from .backlog import Backlog
 from .relay import Parcel, deliver, dismiss_all
@@ -51,6 +52,8 @@ def _connect(address: str) -> Client:
     if not address.strip():
         raise ValueError(f"the scheduler's address is empty. {example}")
     try:
+        # A Client that fails on its address would block the interpreter's exit.
+        resolve_address(address)
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
         raise ValueError(f"{address!r} is no scheduler's address: {error}. {example}") from error
