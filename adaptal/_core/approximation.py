@@ -47,7 +47,7 @@ class ApproximatedFunctions:
         by_differences = given.difference_hessian or given.hessian_sparsity or not iterating
         self._quasi_newton = QuasiNewton(lower, upper)
         self._updating = bool(self._curved) and not by_differences
-        self._least_order, self._updates = 1 if iterating else 2, 0
+        self._least_order, self._updates_left = 1 if iterating else 2, _PATIENCE
         self._latest: tuple[Vector, int, list[Any]] | None = None
         self.extra_derivatives = 0
         """Evaluations of the first derivatives for the sake of a Hessian."""
@@ -70,7 +70,8 @@ class ApproximatedFunctions:
         """Take differences of the fourth order from now on."""
         self._least_order = 4
         # Secants between differences of two orders would show their errors, not the curvature.
-        self._quasi_newton, self._updates = QuasiNewton(*self._bounds), _PATIENCE
+        self._quasi_newton = QuasiNewton(*self._bounds)
+        self._updates_left = 0
 
     def rounding_error(self, y: Vector) -> float:
         """About what rounding left in the latest ∇f + Jᵀy."""
@@ -117,8 +118,8 @@ class ApproximatedFunctions:
         return self._converter.hessian(summed(terms, self._n), keep_zeros=bool(self._curved))
 
     def _missing_term(self, x: Vector, multipliers: list[Vector]) -> Any:
-        self._updates += 1
-        if self._updates > _PATIENCE and self._n <= _LARGEST_DIFFERENCED:
+        self._updates_left -= 1
+        if self._updates_left < 0 and self._n <= _LARGEST_DIFFERENCED:
             self._updating = False
         if self._updating:
             return self._quasi_newton.hessian(multipliers)

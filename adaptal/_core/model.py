@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from .matrices import Hessian, Jacobian, Vector
 
 
@@ -96,3 +98,8 @@ class Reformulation(Model):
 
     def from_original(self, y: Vector) -> Vector:
         return self.inner.from_original(y)
+
+
+def excess(model: Model, point: Point) -> Vector:
+    """How far each constraint lies outside its range, with its sign."""
+    return point.c - np.clip(point.c, model.cl, model.cu)

@@ -5,13 +5,14 @@ import numpy as np
 from .jit import kernel
 from .judge import gap, stationarity
 from .matrices import Jacobian, Operator, Vector, times, transpose_times
-from .model import Model, Point
+from .model import Model, Point, excess
 from .units import Units
 
 # An entry of the gradient is measured against at most this many times its own terms.
 _LENIENCY = 100.0
 # The share of terms that cancel, Σ|J||y|, that counts towards an entry's own size.
 _CANCELLATION = 1e-4
+# The share of a row's terms, |J||x|, that rounding may leave as its violation.
 _ROUNDING = 1e-13
 # Relative to the start: a fall of f that is unbounded in itself, and one that is so when x is far.
 _ENDLESS_FALL, _STEEP_FALL, _FAR = 1e20, 1e6, 1e12
@@ -61,12 +62,12 @@ class StoppingTest:
     def costly(self, point: Point, y: Vector) -> bool:
         """Whether violations within `tol` are still worth much of f, at the prices y."""
         allowed = _LENIENCY * self._tol * max(self._objective_unit, abs(point.f))
-        excess = np.maximum(np.maximum(self._original.cl - point.c, point.c - self._original.cu), 0)
-        if abs(y) @ excess <= allowed:
+        violations = abs(excess(self._original, point))
+        if abs(y) @ violations <= allowed:
             return False
         # Redundant rows can have huge multipliers, on violations that are only rounding error.
         rounding = _ROUNDING * abs(times(_magnitudes(point.jacobian), abs(point.x)))
-        return bool(abs(y) @ np.maximum(excess - rounding, 0) > allowed)
+        return bool(abs(y) @ np.maximum(violations - rounding, 0) > allowed)
 
     def unbounded(self, point: Point) -> bool:
         """Far out on a ray from the start, f still falls at full rate and no bound lies ahead."""
@@ -84,8 +85,8 @@ class StoppingTest:
         terms = abs(times(_magnitudes(point.jacobian), abs(point.x)))
         drift = times(point.jacobian, ray * open_ahead)
         closing = np.isfinite(np.where(drift > 0, model.cu, model.cl)) & (model.cl < model.cu)
-        excess = np.maximum(model.cl - point.c, point.c - model.cu)
-        blocked = (excess > self._tol + 1e-11 * terms) | (closing & (abs(drift) > 1e-6 * terms))
+        violated = abs(excess(model, point)) > self._tol + 1e-11 * terms
+        blocked = violated | (closing & (abs(drift) > 1e-6 * terms))
         return not blocked.any()
 
 

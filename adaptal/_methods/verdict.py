@@ -4,7 +4,7 @@ import numpy as np
 
 from .._core.approximation import ApproximatedFunctions
 from .._core.judge import bound_multipliers, stationarity, violation
-from .._core.model import Point
+from .._core.model import Point, excess
 from .._core.result import Result, Status
 from .run import Outcome, Run
 
@@ -77,8 +77,8 @@ def failed_start(run: Run, method: str, function: str) -> Result:
 
 
 def _worst_constraint(run: Run, point: Point) -> str:
-    excess = np.maximum(run.gate.cl - point.c, point.c - run.gate.cu)
-    return f"Constraint {excess.argmax()} is off the most, by {excess.max():.3g}."
+    violations = abs(excess(run.gate, point))
+    return f"Constraint {violations.argmax()} is off the most, by {violations.max():.3g}."
 
 
 def _effort(run: Run, method: str) -> dict[str, object]:

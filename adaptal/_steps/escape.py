@@ -4,14 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._core.matrices import Vector, transpose_times
-from .._core.model import Model, NotFiniteError, Point
+from .._core.matrices import transpose_times
+from .._core.model import Model, NotFiniteError, Point, excess
 from .._core.units import nearby
-
-
-def excess(model: Model, point: Point) -> Vector:
-    """How far each constraint lies outside its range, with its sign."""
-    return point.c - np.clip(point.c, model.cl, model.cu)
 
 
 def less_violated_neighbour(model: Model, point: Point) -> Point | None:

@@ -11,8 +11,6 @@ from tabulate import tabulate
 
 import adaptal
 
-Pairs = Sequence[tuple[str, str]]
-
 
 class Experiment:
     """The same command resumes. `--quick` keeps two problems of each set, to check the script."""
@@ -49,9 +47,9 @@ class Experiment:
         limit, jobs = seconds * self._arguments.time_factor, self._arguments.jobs
         return adaptal.compare(specs, methods, out=out, jobs=jobs, time_limit=limit, **more)
 
-    def report(self, study: adaptal.Study, pairs: Pairs | None = None) -> None:
+    def report(self, study: adaptal.Study) -> None:
         if not self.quick:
-            print("Tables and figures:", study.report(pairs=pairs))
+            print("Tables and figures:", study.report())
 
 
 def rows_of(study: adaptal.Study, method: str) -> dict[str, dict[str, Any]]:
@@ -62,7 +60,7 @@ def print_table(rows: list[dict[str, Any]]) -> None:
     print(tabulate(rows, "keys", "github", floatfmt=".2f"), end="\n\n", flush=True)
 
 
-def print_pairs(study: adaptal.Study, pairs: Pairs) -> None:
+def print_pairs(study: adaptal.Study, pairs: Sequence[tuple[str, str]]) -> None:
     """How many problems each solved; where both did, who took fewer iterations, and the ratio."""
     table = []
     for method, baseline in pairs:

@@ -7,9 +7,11 @@ SECONDS = {"cutest": 5, "cutest-paper": 2}
 
 experiment = Experiment("lancelot", __doc__, list(SECONDS))
 for part in experiment:
-    paper = {"paper": part.endswith("-paper")}
-    study = experiment.study(part, "cutest-optimization", METHODS, SECONDS[part], options=paper)
+    paper = part.endswith("-paper")
+    study = experiment.study(
+        part, "cutest-optimization", METHODS, SECONDS[part], options={"paper": paper}
+    )
     print_pairs(study, [(method, BASIC) for method in STEERING])
-    if paper["paper"]:
+    if paper:
         print_own_verdicts(study)
     experiment.report(study)

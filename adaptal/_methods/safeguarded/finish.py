@@ -52,9 +52,10 @@ class Finish:
     def is_solution(self, pair: Pair, scaled: bool = False) -> bool:
         """Also keeps the best solution, and the last point that passed the weaker test alone."""
         options, tol = self._options, self._run.tol
-        original = self._model.to_original(*pair)
-        if not (options.paper or self._run.test.optimal(*original)) or self._costly(pair):
-            return False
+        if not options.paper:
+            test, original = self._run.test, self._model.to_original(*pair)
+            if not test.optimal(*original) or test.costly(*original):
+                return False
         if self._meets(pair, tol, scaled):
             kept = self._solution
             if kept is None or not (options.best_point and self._clearly_better(kept, pair)):

@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable
 from enum import Enum, auto
 
-from ..._core.model import Point
-from ..._steps.escape import excess
+from ..._core.model import Point, excess
 from ..._steps.vectors import largest
 from .active_set import ActiveSetStep
 from .model_step import ModelStep

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ..._core.matrices import Hessian, Operator, Sparse, Vector
-from ..._core.model import Model, Point, Reformulation
-from ..._steps.escape import excess
+from ..._core.model import Model, Point, Reformulation, excess
 from ..._steps.vectors import largest
 
 

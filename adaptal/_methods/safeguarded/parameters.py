@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._steps.escape import excess
+from ..._core.model import excess
 from ..._steps.vectors import dot, largest
 from .measures import progress
 from .one_sided import OneSided
