@@ -7,13 +7,13 @@ from ._version import __version__ as __version__
 
 # Names load on first use, so that `adaptal --help` does not wait for numba and SciPy.
 _HOMES = {
-    "Problem": "._core.problem",
+    "Problem": "._problem.problem",
     "Result": "._core.result",
     "Status": "._core.result",
     "Study": "._studies.study",
-    "check": "._core.check",
+    "check": "._problem.check",
     "compare": "._studies.compare",
-    "judge": "._core.judge",
+    "judge": "._verdict.judge",
     "load": "._catalog.specs",
     "methods": "._methods.registry",
     "minimize": "._scipy.minimize",
@@ -40,15 +40,15 @@ __all__ = [
 
 if TYPE_CHECKING:
     from ._catalog.specs import load, problem_set, problem_sets
-    from ._core.check import check
-    from ._core.judge import judge
-    from ._core.problem import Problem
     from ._core.result import Result, Status
     from ._methods.registry import methods
     from ._methods.solve import solve
+    from ._problem.check import check
+    from ._problem.problem import Problem
     from ._scipy.minimize import minimize
     from ._studies.compare import compare
     from ._studies.study import Study
+    from ._verdict.judge import judge
 
 
 def __getattr__(name: str) -> Any:

@@ -14,7 +14,7 @@ import scipy.sparse
 from casadi import MX, SX
 
 import adaptal
-from adaptal._core.symbolic import CasadiFunctions
+from adaptal._problem.symbolic import CasadiFunctions
 from adaptal.opf import columns as c
 from adaptal.opf import read_case
 

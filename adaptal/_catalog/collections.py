@@ -6,7 +6,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Protocol
 
 from .._core.names import unknown_name
-from .._core.problem import Problem
+from .._problem.problem import Problem
 
 
 class Collection(Protocol):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.matrices import Vector
 from .._core.names import split_parameters, unknown_name
-from .._core.problem import Problem
+from .._problem.problem import Problem
 from .._readers import READERS
 from .collections import collection, file_suffixes, prefixes
 from .files import folder_specs, is_file, is_folder, readable_suffixes, suffix_of, user_path

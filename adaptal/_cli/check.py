@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from .._catalog.specs import load
-    from .._core.check import check
+    from .._problem.check import check
 
     report = check(load(arguments.spec), tol=arguments.tol)
     print(report)

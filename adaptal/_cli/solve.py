@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 from .settings import add_single_solve, prepared_solve
 
 if TYPE_CHECKING:
-    from .._core.problem import Problem
     from .._core.result import Result
+    from .._problem.problem import Problem
 
 SUMMARY = "solve one problem"
 

@@ -1,1 +1,1 @@
-"""Problems, their reformulations, the judge and the result."""
+"""What every layer uses: kernels, matrices, names, text files and the result."""

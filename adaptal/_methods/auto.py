@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from .._core.judge import violation
 from .._core.result import Status
+from .._verdict.judge import violation
 from .barrier.newton import NeedsMatricesError
 from .barrier.options import BarrierOptions
 from .barrier.solver import BarrierSolver, solve_by_barrier

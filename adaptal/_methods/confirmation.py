@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from .._core.approximation import ApproximatedFunctions
-from .._core.judge import stationarity
 from .._core.matrices import Vector
-from .._core.model import NotFiniteError, Point
 from .._core.result import Status
+from .._forms.model import NotFiniteError, Point
+from .._problem.approximation import ApproximatedFunctions
+from .._verdict.judge import stationarity
 from .run import Outcome, Run
 
 

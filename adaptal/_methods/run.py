@@ -6,14 +6,14 @@ from time import perf_counter
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from .._core.fixed import without_fixed
-from .._core.gate import Gate
-from .._core.judge import stationarity, violation
 from .._core.matrices import Vector
-from .._core.model import Model, Point
 from .._core.result import Result, Status
-from .._core.stopping import StoppingTest
-from .._core.units import Units, measure_units
+from .._forms.fixed import without_fixed
+from .._forms.gate import Gate
+from .._forms.model import Model, Point
+from .._forms.units import Units, measure_units
+from .._verdict.judge import stationarity, violation
+from .._verdict.stopping import StoppingTest
 from .log import IterationLog
 
 

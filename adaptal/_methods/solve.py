@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import finite_vector
-from .._core.gate import Gate
-from .._core.model import NotFiniteError
-from .._core.problem import Problem
 from .._core.result import Result, Status
+from .._forms.gate import Gate
+from .._forms.model import NotFiniteError
+from .._problem.arguments import finite_vector
+from .._problem.problem import Problem
 from .confirmation import solve_and_confirm
 from .log import IterationLog
 from .method import Method

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.approximation import ApproximatedFunctions
-from .._core.judge import bound_multipliers, stationarity, violation
-from .._core.model import Point, excess
 from .._core.result import Result, Status
+from .._forms.model import Point, excess
+from .._problem.approximation import ApproximatedFunctions
+from .._verdict.judge import bound_multipliers, stationarity, violation
 from .run import Outcome, Run
 
 _HEADLINES = {

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.gate import Gate
 from .._core.matrices import Vector
-from .._core.problem import Problem
+from .._forms.gate import Gate
+from .._problem.problem import Problem
 from .method import Method
 from .registry import resolve
 from .run import Run

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from .._core.problem import Problem
+from .._problem.problem import Problem
 from .mps import read_mps
 from .nl import read_nl
 

@@ -8,13 +8,13 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
-from .._core.approximation import ApproximatedFunctions, GivenFunctions
-from .._core.arguments import finite_vector
-from .._core.differences import sparsity_of
 from .._core.matrices import Operator, to_scipy
-from .._core.problem import Problem
 from .._core.result import Result
 from .._methods.solve import solve
+from .._problem.approximation import ApproximatedFunctions, GivenFunctions
+from .._problem.arguments import finite_vector
+from .._problem.differences import sparsity_of
+from .._problem.problem import Problem
 from .settings import adapted_callback, solve_arguments
 from .statement import Statement, step_vector, variable_bounds
 

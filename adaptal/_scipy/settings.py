@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from .._core.problem import require_function
 from .._core.result import Result
 from .._methods.options import checked
+from .._problem.problem import require_function
 
 # These tune the inner workings of SLSQP and trust-constr.
 _WITHOUT_EFFECT = (

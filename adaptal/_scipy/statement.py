@@ -9,12 +9,12 @@ import scipy.sparse
 from scipy.optimize import Bounds, HessianUpdateStrategy, LinearConstraint, NonlinearConstraint
 from scipy.sparse.linalg import LinearOperator
 
-from .._core.arguments import bound_pair
-from .._core.callbacks import Callback, as_matrix, as_vector
-from .._core.differences import sparsity_of
 from .._core.matrices import Operator, Vector, to_scipy
-from .._core.pieces import Piece
-from .._core.problem import require_function
+from .._problem.arguments import bound_pair
+from .._problem.callbacks import Callback, as_matrix, as_vector
+from .._problem.differences import sparsity_of
+from .._problem.pieces import Piece
+from .._problem.problem import require_function
 
 _SCHEMES = ("2-point", "3-point", "cs")
 

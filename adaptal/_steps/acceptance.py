@@ -3,9 +3,9 @@
 from typing import Protocol
 
 from .._core.matrices import Vector
-from .._core.model import Point
+from .._core.vectors import largest
+from .._forms.model import Point
 from .merit import Merit
-from .vectors import largest
 
 SUFFICIENT_DECREASE = 1e-4  # η_s
 _VERY_SUCCESSFUL = 0.9  # η_vs

@@ -1,9 +1,9 @@
 """The active-set conjugate gradient method of Curtis et al., section 3.1.1, as written."""
 
 from .._core.matrices import Hessian, Jacobian, Vector, operator_kernel
+from .._core.vectors import add_multiple, combined, dot, largest
 from .faces import along_path, breakpoints, hold_blocked, interior, on_face, wrong_signs
 from .quadratic import model_times
-from .vectors import add_multiple, combined, dot, largest
 
 
 @operator_kernel

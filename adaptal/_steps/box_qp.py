@@ -3,13 +3,13 @@
 from typing import Literal, TypeAlias
 
 from .._core.matrices import Vector, transpose_times
+from .._core.vectors import dot, largest, within_radius
 from .._linalg.backends import BackendName
 from .active_set_cg import active_set_cg
 from .faces import interior
 from .newton_faces import NewtonFaces
 from .projected_cg import face_direction, projected_cg
 from .quadratic import Quadratic, diagonal_estimate
-from .vectors import dot, largest, within_radius
 
 StepName: TypeAlias = Literal["auto", "cg", "factorization"]
 

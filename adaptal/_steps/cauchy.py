@@ -1,8 +1,8 @@
 """The two Cauchy searches of Curtis, Gould, Jiang and Robinson, in ∞-norm trust regions."""
 
 from .._core.matrices import Hessian, Jacobian, Vector, operator_kernel
+from .._core.vectors import descent_step, dot, largest
 from .quadratic import model_reduction, violation_reduction
-from .vectors import descent_step, dot, largest
 
 BACKTRACK = 0.5  # γ
 CAUCHY_DECREASE = 1e-4  # ε_r

@@ -4,8 +4,8 @@ import numpy as np
 
 from .._core.jit import kernel
 from .._core.matrices import Vector
+from .._core.vectors import dot
 from .shifted import ShiftedModel
-from .vectors import dot
 
 _MOST_STEPS = 30
 _ACCURACY = 1e-5

@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from .._core.matrices import transpose_times
-from .._core.model import Model, NotFiniteError, Point, excess
-from .._core.units import nearby
+from .._forms.model import Model, NotFiniteError, Point, excess
+from .._problem.probes import nearby
 
 
 def less_violated_neighbour(model: Model, point: Point) -> Point | None:

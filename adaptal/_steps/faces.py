@@ -4,8 +4,8 @@ import numpy as np
 
 from .._core.jit import either_way, kernel
 from .._core.matrices import Hessian, Jacobian, Mask, Vector
+from .._core.vectors import add_multiple, combined, dot
 from .quadratic import model_times
-from .vectors import add_multiple, combined, dot
 
 
 @kernel

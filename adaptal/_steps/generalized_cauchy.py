@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from .._core.jit import kernel
 from .._core.matrices import Hessian, Jacobian, Sparse, Symmetric, Vector, operator_kernel, times
+from .._core.vectors import descent_step, dot, largest
 from .quadratic import Quadratic, model_reduction, model_times
-from .vectors import descent_step, dot, largest
 
 ARMIJO_SHARE = 0.01
 _MOST_HALVINGS = 2200

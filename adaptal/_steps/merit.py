@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .._core.matrices import Vector, times
-from .._core.model import Model, NotFiniteError, Point
-from .vectors import dot, moved
+from .._core.vectors import dot, moved
+from .._forms.model import Model, NotFiniteError, Point
 
 _EPSILON = 2.0**-52
 _MOST_CORRECTIONS = 3

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._core.gate import clipped
 from .._core.jit import kernel
 from .._core.matrices import Mask, Vector
+from .._core.vectors import clipped
 from .._linalg.backends import BackendName
 from .central_path import follow_central_path
 from .faces import interior

@@ -4,9 +4,9 @@ import numpy as np
 
 from .._core.jit import either_way, kernel
 from .._core.matrices import Hessian, Jacobian, Mask, Vector, operator_kernel
+from .._core.vectors import add_multiple, combined, dot, largest
 from .faces import hold_blocked, interior, on_face, release, search_path, wrong_signs
 from .quadratic import model_times
-from .vectors import add_multiple, combined, dot, largest
 
 
 @operator_kernel

@@ -16,7 +16,7 @@ from .._core.matrices import (
     times,
     transpose_times,
 )
-from .vectors import add_multiple, dot
+from .._core.vectors import add_multiple, dot
 
 
 class Quadratic(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._core.judge import judge
-from .._core.problem import Problem
 from .._core.result import Result
 from .._methods.registry import resolve
 from .._methods.solve import solve
+from .._problem.problem import Problem
+from .._verdict.judge import judge
 from .plain import plain
 from .sources import Source
 from .tasks import Context, Failure, Row, Stage

@@ -13,8 +13,8 @@ import numpy as np
 from .._catalog.collections import collection
 from .._catalog.files import is_file, is_folder, suffix_of
 from .._catalog.specs import load, locate, problem_set, problem_sets
-from .._core.problem import Problem
 from .._core.text_files import FileContentError, read_bytes
+from .._problem.problem import Problem
 
 Given: TypeAlias = str | PathLike[str] | Problem
 

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import casadi
 import numpy as np
 
-from adaptal._core.functions import Functions
-from adaptal._core.symbolic import CasadiFunctions
+from adaptal._problem.functions import Functions
+from adaptal._problem.symbolic import CasadiFunctions
 
 from .arguments import Arguments
 from .installation import library_file, problem_file

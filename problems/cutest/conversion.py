@@ -7,7 +7,7 @@ import casadi
 import numpy as np
 from casadi import MX
 
-from adaptal._core.symbolic import CasadiFunctions
+from adaptal._problem.symbolic import CasadiFunctions
 
 from .assembly import Assembly, gather, stacked
 from .kernels import Kernel, kernels_of

@@ -7,7 +7,7 @@ import numpy as np
 from casadi import MX
 
 from adaptal._core.matrices import Sparse, Symmetric, Vector
-from adaptal._core.symbolic import _Buffered, _compressed
+from adaptal._problem.symbolic import _Buffered, _compressed
 
 from .arguments import Arguments
 from .assembly import Assembly, Layout

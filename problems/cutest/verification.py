@@ -6,8 +6,8 @@ from typing import Any
 import casadi
 import numpy as np
 
-from adaptal._core.functions import Functions
 from adaptal._core.matrices import Vector, to_scipy
+from adaptal._problem.functions import Functions
 
 from .kernels import Kernel
 from .structure import Box, Structure

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 import adaptal
-from adaptal._core.symbolic import CasadiFunctions
+from adaptal._problem.symbolic import CasadiFunctions
 from adaptal_problems.cutest import cache, conversion, kernels, source
 from adaptal_problems.cutest.installation import library_file, problem_file
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ..._core.matrices import Vector
-from ..._core.model import NotFiniteError, Point
 from ..._core.result import Status
-from ..._steps.vectors import combined
+from ..._core.vectors import combined
+from ..._forms.model import NotFiniteError, Point
 from ..run import Run
 from .kernels import longest_step, next_duals, relative_size, strictly_inside
 from .newton import Direction, Newton

@@ -1,8 +1,8 @@
 """When the barrier method has finished."""
 
-from ..._core.model import Model
 from ..._core.result import Status
-from ..._steps.vectors import dot
+from ..._core.vectors import dot
+from ..._forms.model import Model
 from ..run import Run
 from .kernels import Errors
 from .subproblem import Iterate

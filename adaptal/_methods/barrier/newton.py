@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Mask, Sparse, Symmetric, Vector
-from ..._core.model import Model, Point
+from ..._core.vectors import dot
+from ..._forms.model import Model, Point
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
-from ..._steps.vectors import dot
 from .kernels import barrier_terms
 from .subproblem import Iterate, Subproblem
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from ..._core.matrices import transpose_times
-from ..._core.model import Model, NotFiniteError, Point
 from ..._core.result import Status
+from ..._core.vectors import largest
+from ..._forms.model import Model, NotFiniteError, Point
 from ..._steps.escape import less_violated_neighbour
-from ..._steps.vectors import largest
 from ..run import Run
 from .filter_search import FilterSearch
 from .newton import Newton

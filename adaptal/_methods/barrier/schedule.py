@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._steps.vectors import dot, largest
+from ..._core.vectors import dot, largest
 from .kernels import Errors
 from .subproblem import Iterate, Subproblem
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._core.model import Point
 from ..._core.result import Status
-from ..._steps.vectors import largest
+from ..._core.vectors import largest
+from ..._forms.model import Point
 from ..run import Outcome, Run
 from .filter_search import FilterSearch
 from .finish import Finish

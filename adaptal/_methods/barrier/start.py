@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from ..._core.matrices import Sparse, Symmetric, Vector, transpose_times
-from ..._core.model import Model, NotFiniteError, Point
-from ..._core.scaling import scaled
-from ..._core.slacks import WithSlacks
-from ..._steps.vectors import largest
+from ..._core.vectors import largest
+from ..._forms.model import Model, NotFiniteError, Point
+from ..._forms.scaling import scaled
+from ..._forms.slacks import WithSlacks
 from ..run import Run
 from .kernels import Pair
 from .newton import Newton

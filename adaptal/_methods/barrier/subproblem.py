@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..._core.matrices import Vector, transpose_times
-from ..._core.model import Model, Point
-from ..._steps.vectors import dot
+from ..._core.vectors import dot
+from ..._forms.model import Model, Point
 from .kernels import Errors, Pair, barrier_value, measure_errors, relaxed_residual
 
 

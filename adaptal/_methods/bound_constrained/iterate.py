@@ -1,8 +1,8 @@
 """The triple (x, y, μ) and the paper's measures at it."""
 
 from ..._core.matrices import Vector, transpose_times
-from ..._core.model import Model, Point
-from ..._steps.vectors import combined, dot, largest, projected_norms
+from ..._core.vectors import combined, dot, largest, projected_norms
+from ..._forms.model import Model, Point
 
 LEAST_PENALTY = 1e-12
 PENALTY_CUT = 0.1  # γ_μ

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.model import Model
 from ..._core.result import Status
-from ..._core.scaling import scaled
-from ..._core.slacks import WithSlacks
+from ..._forms.model import Model
+from ..._forms.scaling import scaled
+from ..._forms.slacks import WithSlacks
 from ..._steps.escape import less_violated_neighbour
 from ..run import Outcome, Run
 from .iterate import LEAST_PENALTY, PENALTY_CUT, Iterate

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..._core.matrices import Hessian, Symmetric, Vector
+from ..._core.vectors import within_radius
 from ..._steps.box_qp import BoxSolver
 from ..._steps.generalized_cauchy import backtracking_cauchy, exact_cauchy
 from ..._steps.quadratic import Quadratic, reduction, violation_reduction
-from ..._steps.vectors import within_radius
 from ..bound_constrained.iterate import Iterate
 from ..bound_constrained.iteration import BoundConstrainedIteration
 from ..bound_constrained.steer import CauchyStep, required_decrease, steer

@@ -1,10 +1,10 @@
 """The trust region with LANCELOT's constants, whose radius follows the length of the steps."""
 
 from ..._core.matrices import Vector
-from ..._core.model import Point
+from ..._core.vectors import largest
+from ..._forms.model import Point
 from ..._steps.acceptance import TrustRegion
 from ..._steps.merit import Merit
-from ..._steps.vectors import largest
 
 _SUCCESSFUL, _VERY_SUCCESSFUL = 0.01, 0.9
 _SHRINK, _GROW = 0.25, 2.0

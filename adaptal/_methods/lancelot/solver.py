@@ -1,7 +1,7 @@
 """LANCELOT's iteration, on the problem in the form that its setting asks for."""
 
 from ..._core.result import Status
-from ..._core.slacks import WithSlacks
+from ..._forms.slacks import WithSlacks
 from ..bound_constrained.iterate import Iterate
 from ..bound_constrained.loop import default_form, iterate_to_verdict
 from ..run import Outcome, Run

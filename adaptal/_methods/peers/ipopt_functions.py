@@ -8,7 +8,7 @@ import numpy as np
 from casadi import MX, SX, Function, Sparsity
 
 from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries
-from ..._core.symbolic import CasadiFunctions
+from ..._problem.symbolic import CasadiFunctions
 from .session import Session
 
 _NAMES = ("nlp_f", "nlp_g", "nlp_grad_f", "nlp_jac_g", "nlp_hess_l")

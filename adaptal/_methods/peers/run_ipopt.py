@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.judge import bound_multipliers
 from ..._core.matrices import Vector
 from ..._core.result import Status
+from ..._verdict.judge import bound_multipliers
 from ..run import Outcome, Run
 from .options import PeerOptions
 from .session import MOST_ITERATIONS, Session

@@ -7,10 +7,10 @@ import numpy as np
 import scipy.sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
-from ..._core.judge import stationarity, violation
 from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries, to_scipy
-from ..._core.model import Point
 from ..._core.result import Status
+from ..._forms.model import Point
+from ..._verdict.judge import stationarity, violation
 from ..run import Outcome, Run
 from .options import PeerOptions
 from .session import MOST_ITERATIONS, Session

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.judge import violation
 from ..._core.matrices import Operator, Sparse, Symmetric, Vector
-from ..._core.model import NotFiniteError, Point
 from ..._core.result import Status
+from ..._forms.model import NotFiniteError, Point
+from ..._verdict.judge import violation
 from ..run import Outcome, Run
 
 MOST_ITERATIONS = 2**31 - 1

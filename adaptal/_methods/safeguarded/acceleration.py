@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._core.matrices import Mask, Sparse, Symmetric, Vector, times, transpose_times
-from ..._core.model import NotFiniteError
-from ..._core.scaling import with_scaled_rows
+from ..._forms.model import NotFiniteError
+from ..._forms.one_sided import OneSided
+from ..._forms.scaling import with_scaled_rows
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
 from .measures import kkt_errors
 from .monitor import Monitor, Pair
-from .one_sided import OneSided
 
 _MOST_STEPS, _MOST_SETBACKS = 10, 2
 # The diagonal entry that keeps a variable where it is put.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..._core.matrices import Mask, Vector
+from ..._core.vectors import descent_step, dot, largest
 from ..._steps.faces import breakpoints, interior, on_face
 from ..._steps.projected_cg import face_direction
 from ..._steps.quadratic import Quadratic, diagonal_estimate
 from ..._steps.shifted import ShiftedModel
-from ..._steps.vectors import descent_step, dot, largest
 from .options import SafeguardedOptions
 from .search import backtrack, decreases, extrapolate
 from .subproblem import Iterate, Subproblem

@@ -1,10 +1,10 @@
 """Which points are solutions, and which point a solve returns."""
 
 from ..._core.result import Status
+from ..._forms.one_sided import OneSided
 from ..run import Outcome, Run
 from .measures import kkt_errors, violation_is_stationary
 from .monitor import Monitor, Pair, Stop
-from .one_sided import OneSided
 from .options import SafeguardedOptions
 
 _LEAST_AIM = 1e-16

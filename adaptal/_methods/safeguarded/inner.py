@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from enum import Enum, auto
 
-from ..._core.model import Point, excess
-from ..._steps.vectors import largest
+from ..._core.vectors import largest
+from ..._forms.model import Point, excess
+from ..._forms.one_sided import OneSided
 from .active_set import ActiveSetStep
 from .model_step import ModelStep
 from .monitor import Monitor
-from .one_sided import OneSided
 from .options import SafeguardedOptions
 from .subproblem import Iterate, Subproblem
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Vector, row_norms, transpose_times
-from ..._core.model import Point, excess
-from ..._steps.vectors import dot, largest, projected_norms
-from .one_sided import OneSided
+from ..._core.vectors import dot, largest, projected_norms
+from ..._forms.model import Point, excess
+from ..._forms.one_sided import OneSided
 from .subproblem import Iterate, Subproblem
 
 

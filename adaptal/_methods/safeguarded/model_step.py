@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..._core.matrices import Vector, row_norms, times
-from ..._core.slacks import WithSlacks
+from ..._core.vectors import dot, largest, within_radius
+from ..._forms.one_sided import OneSided
+from ..._forms.slacks import WithSlacks
 from ..._steps.box_qp import BoxSolver
 from ..._steps.quadratic import Quadratic, reduction
-from ..._steps.vectors import dot, largest, within_radius
 from .active_set import factorizes
-from .one_sided import OneSided
 from .options import SafeguardedOptions
 from .penalties import phr
 from .search import backtrack

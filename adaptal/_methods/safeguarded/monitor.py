@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.model import Point
 from ..._core.result import Status
+from ..._forms.model import Point
+from ..._forms.one_sided import OneSided
 from ..run import Run
-from .one_sided import OneSided
 
 
 class Stop(StrEnum):

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.model import excess
-from ..._steps.vectors import dot, largest
+from ..._core.vectors import dot, largest
+from ..._forms.model import excess
+from ..._forms.one_sided import OneSided
 from .measures import progress
-from .one_sided import OneSided
 from .options import SafeguardedOptions
 from .penalties import PENALTY_FUNCTIONS
 from .subproblem import Iterate, Subproblem

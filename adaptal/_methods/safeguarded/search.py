@@ -1,8 +1,8 @@
 """Line searches on a subproblem."""
 
 from ..._core.matrices import Vector
+from ..._core.vectors import dot
 from ..._steps.acceptance import SUFFICIENT_DECREASE
-from ..._steps.vectors import dot
 from .subproblem import Iterate, Subproblem, Trial
 
 _MOST_CUTS, _MOST_DOUBLINGS = 60, 20

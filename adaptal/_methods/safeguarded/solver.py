@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from ..._core.result import Status
-from ..._core.scaling import scaled
+from ..._forms.one_sided import OneSided
+from ..._forms.scaling import scaled
 from ..._steps.escape import less_violated_neighbour
 from ..run import Outcome, Run
 from .acceleration import Acceleration
@@ -13,7 +14,6 @@ from .finish import Finish
 from .inner import Ending, InnerSolver
 from .measures import subproblem_solved
 from .monitor import InterruptError, Monitor, Pair, Stop
-from .one_sided import OneSided
 from .options import SafeguardedOptions
 from .parameters import Parameters
 from .subproblem import Iterate, Subproblem

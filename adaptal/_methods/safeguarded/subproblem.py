@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Sparse, Vector, times, transpose_times
-from ..._core.model import NotFiniteError, Point
-from ..._core.scaling import with_scaled_rows
+from ..._core.vectors import descent_step, dot, largest, moved
+from ..._forms.model import NotFiniteError, Point
+from ..._forms.one_sided import OneSided
+from ..._forms.scaling import with_scaled_rows
 from ..._steps.quadratic import Quadratic
-from ..._steps.vectors import descent_step, dot, largest, moved
-from .one_sided import OneSided
 from .penalties import PenaltyFunction, Terms, phr
 
 _EPSILON = 2.0**-52

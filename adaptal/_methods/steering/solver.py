@@ -1,7 +1,7 @@
 """The steering iteration, on the problem in the form that its setting asks for."""
 
-from ..._core.scaling import scaled
-from ..._core.slacks import WithSlacks
+from ..._forms.scaling import scaled
+from ..._forms.slacks import WithSlacks
 from ..bound_constrained.loop import LARGEST_GRADIENT, default_form, iterate_to_verdict
 from ..run import Outcome, Run
 from .iteration import Iteration

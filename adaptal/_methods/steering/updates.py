@@ -3,7 +3,7 @@
 import math
 
 from ..._core.matrices import Vector
-from ..._steps.vectors import dot
+from ..._core.vectors import dot
 from ..bound_constrained.iterate import Iterate
 from .options import SteeringOptions
 

@@ -3,8 +3,8 @@
 import warnings
 from pathlib import Path
 
-from ..._core.problem import Problem
 from ..._core.text_files import FileContentError, read_text
+from ..._problem.problem import Problem
 from .fields import LayoutError, LineError, fixed_fields, free_fields
 from .program import Program
 from .sections import parse

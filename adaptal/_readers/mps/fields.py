@@ -2,7 +2,7 @@
 
 import math
 
-from ..._core.arguments import INFINITE_BOUND
+from ..._problem.arguments import INFINITE_BOUND
 
 
 class LineError(ValueError):

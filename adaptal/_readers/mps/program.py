@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Sparse, Symmetric, Vector
-from ..._core.problem import Problem
+from ..._problem.problem import Problem
 from ..quadratic import QuadraticFunctions, compressed_rows
 from .fields import LineError, quoted
 

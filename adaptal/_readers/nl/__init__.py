@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..._core.problem import Problem
+from ..._problem.problem import Problem
 
 
 def read_nl(path: Path) -> Problem:

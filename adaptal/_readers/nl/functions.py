@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries, row_pointers, times
 from ..._core.patterns import GrowingPattern, entries
-from ..._core.symbolic import CasadiFunctions
+from ..._problem.symbolic import CasadiFunctions
 from .expressions import Expression
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse
 
 from ..._core.matrices import Vector
-from ..._core.problem import Problem
 from ..._core.text_files import FileContentError, decode_text, read_bytes
+from ..._problem.problem import Problem
 from .complementarity import Reformulation
 from .functions import SplitFunctions
 from .header import LINES, read_header

@@ -4,7 +4,7 @@ import math
 from array import array
 from typing import NamedTuple
 
-from ..._core.arguments import INFINITE_BOUND
+from ..._problem.arguments import INFINITE_BOUND
 from .expressions import Expression, Expressions
 from .header import Header
 from .source import NlError, Source, checked_count, checked_index, indexed_values

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core.arguments import finite_vector
 from ..._core.matrices import Vector
 from ..._core.names import unknown_name
+from ..._problem.arguments import finite_vector
 from .._case import Case
 from .capability import cuts_of
 from .costs import add_costs

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._core.matrices import Indices, Vector
-from ..._core.problem import Problem
+from ..._problem.problem import Problem
 from .branches import Flows
 from .functions import OpfFunctions
 from .monomials import Monomials

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .matrices import Hessian, Operator, Sparse, Symmetric, Vector
+from .._core.matrices import Hessian, Operator, Sparse, Symmetric, Vector
 from .model import Model, Point, Reformulation
 
 

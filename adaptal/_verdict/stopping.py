@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .jit import kernel
+from .._core.jit import kernel
+from .._core.matrices import Jacobian, Operator, Vector, times, transpose_times
+from .._forms.model import Model, Point, excess
+from .._forms.units import Units
 from .judge import gap, stationarity
-from .matrices import Jacobian, Operator, Vector, times, transpose_times
-from .model import Model, Point, excess
-from .units import Units
 
 # An entry of the gradient is measured against at most this many times its own terms.
 _LENIENCY = 100.0

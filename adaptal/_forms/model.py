@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .matrices import Hessian, Jacobian, Vector
+from .._core.matrices import Hessian, Jacobian, Vector
 
 
 class NotFiniteError(ArithmeticError):

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
-from .matrices import Hessian, Jacobian, Operator, Sparse, Symmetric, Vector
-from .patterns import GrowingPattern, entries
+from .._core.matrices import Hessian, Jacobian, Operator, Sparse, Symmetric, Vector
+from .._core.patterns import GrowingPattern, entries
 
 Callback = Callable[..., Any]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import kernel
-from .matrices import Hessian, Jacobian, Operator, Sparse, Vector, row_norms
+from .._core.jit import kernel
+from .._core.matrices import Hessian, Jacobian, Operator, Sparse, Vector, row_norms
 from .model import Model, Point, Reformulation
 from .units import Units
 

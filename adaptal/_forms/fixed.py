@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .matrices import (
+from .._core.matrices import (
     Hessian,
     Mask,
     Operator,

@@ -1,9 +1,9 @@
-"""Vector kernels on a box [lower, upper] that contains 0: the room for a step."""
+"""Vector kernels. For a step, the box [lower, upper] is its room, and contains 0."""
 
 import numpy as np
 
-from .._core.jit import kernel
-from .._core.matrices import Vector
+from .jit import kernel
+from .matrices import Vector
 
 
 @kernel
@@ -36,6 +36,15 @@ def combined(weight: float, a: Vector, b: Vector) -> Vector:
 def add_multiple(target: Vector, weight: float, vector: Vector) -> None:
     for i in range(target.size):
         target[i] += weight * vector[i]
+
+
+@kernel
+def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
+    """The projection P of x on a box."""
+    projection = np.empty(x.size)
+    for i in range(x.size):
+        projection[i] = lower[i] if x[i] < lower[i] else upper[i] if x[i] > upper[i] else x[i]
+    return projection
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._core.matrices import Hessian, Jacobian, Mask, Operator, Vector
 from .callbacks import Callback, Converter, as_matrix
 from .differences import EPSILON, Sparsity, differenced_jacobian, differenced_product
-from .matrices import Hessian, Jacobian, Mask, Operator, Vector
 from .pieces import Piece, PieceEvaluator, stacked, summed, transpose_product
 from .quasi_newton import LARGEST_DENSE, QuasiNewton
 

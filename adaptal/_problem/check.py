@@ -8,13 +8,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.matrices import Operator, Vector, times, transpose_times
 from .approximation import GivenFunctions
 from .arguments import finite_vector
 from .callbacks import AsymmetryError
 from .differences import EPSILON, VectorFunction, differenced_product
-from .matrices import Operator, Vector, times, transpose_times
+from .probes import nearby
 from .problem import Problem
-from .units import nearby
 
 # Beyond this many variables, several move at once, and bisection finds the one at fault.
 _MOST_GROUPS = 100

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from .matrices import Hessian, Jacobian, Vector
+from .._core.matrices import Hessian, Jacobian, Vector
 
 
 class Functions(Protocol):

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import aslinearoperator
 
-from adaptal._core.fixed import without_fixed
-from adaptal._core.gate import Gate
 from adaptal._core.matrices import times, to_scipy, transpose_times
-from adaptal._core.scaling import scaled
-from adaptal._core.slacks import WithSlacks
+from adaptal._forms.fixed import without_fixed
+from adaptal._forms.gate import Gate
+from adaptal._forms.scaling import scaled
+from adaptal._forms.slacks import WithSlacks
 from tests.examples import as_callbacks, hs71
 
 

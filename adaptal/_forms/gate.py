@@ -6,20 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from .approximation import ApproximatedFunctions
-from .jit import kernel
-from .matrices import Hessian, Operator, Sparse, Vector, all_finite
+from .._core.matrices import Hessian, Operator, Sparse, Vector, all_finite
+from .._core.vectors import clipped
+from .._problem.approximation import ApproximatedFunctions
+from .._problem.problem import Problem
 from .model import Model, NotFiniteError, Point
-from .problem import Problem
-
-
-@kernel
-def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
-    """The projection P of x on a box."""
-    projection = np.empty(x.size)
-    for i in range(x.size):
-        projection[i] = lower[i] if x[i] < lower[i] else upper[i] if x[i] > upper[i] else x[i]
-    return projection
 
 
 class Gate(Model):

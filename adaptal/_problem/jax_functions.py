@@ -7,8 +7,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from .._core.matrices import Operator, Vector
 from .callbacks import Callback
-from .matrices import Operator, Vector
 
 try:
     import jax

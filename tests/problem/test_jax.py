@@ -82,7 +82,7 @@ def test_a_faulty_function_is_refused_at_once(objective, error, words):
 
 
 def test_without_jax_the_extra_is_named(monkeypatch):
-    monkeypatch.delitem(sys.modules, "adaptal._core.jax_functions", raising=False)
+    monkeypatch.delitem(sys.modules, "adaptal._problem.jax_functions", raising=False)
     monkeypatch.setitem(sys.modules, "jax", None)
     with pytest.raises(ImportError, match=r"adaptal\[jax\]"):
         adaptal.Problem.from_jax(sum, [1])

@@ -7,7 +7,7 @@ import scipy.sparse
 from scipy.optimize import rosen
 
 from adaptal import Problem, solve
-from adaptal._core.quasi_newton import QuasiNewton
+from adaptal._problem.quasi_newton import QuasiNewton
 from tests.examples import HS71_X, as_callbacks, hs71
 
 NAMES = ("gradient", "jacobian", "hessian")

@@ -5,12 +5,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.matrices import Vector, to_scipy
 from .approximation import ApproximatedFunctions, GivenFunctions
 from .arguments import bound_pair, finite_vector
 from .callbacks import Callback, CallbackFunctions
 from .differences import sparsity_of
 from .functions import Functions
-from .matrices import Vector, to_scipy
 from .pieces import Piece
 
 

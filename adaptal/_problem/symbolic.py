@@ -6,7 +6,7 @@ from typing import Any, Self
 import casadi
 import numpy as np
 
-from .matrices import Indices, Sparse, Symmetric, Vector
+from .._core.matrices import Indices, Sparse, Symmetric, Vector
 
 
 class _Buffered:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .gate import Gate
-from .jit import kernel
-from .matrices import Vector, transpose_times
-from .model import Model, NotFiniteError, Point
-from .problem import Problem
+from .._core.jit import kernel
+from .._core.matrices import Vector, transpose_times
+from .._forms.gate import Gate
+from .._forms.model import Model, NotFiniteError, Point
+from .._problem.problem import Problem
 
 
 class Residuals(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from .._core.matrices import Operator, Vector
 from .callbacks import Callback, as_matrix, as_vector
 from .differences import EPSILON, Sparsity, complex_step_jacobian, differenced_jacobian
-from .matrices import Operator, Vector
 
 _LONGEST_STEP = 0.1
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .matrices import Operator, Vector
+from .._core.matrices import Operator, Vector
 from .pieces import transpose_product
 
 LARGEST_DENSE = 1000

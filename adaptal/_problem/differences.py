@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from .jit import kernel
-from .matrices import Indices, Vector
+from .._core.jit import kernel
+from .._core.matrices import Indices, Vector
 
 EPSILON = float(np.finfo(float).eps)
 

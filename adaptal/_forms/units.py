@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .matrices import Vector, row_norms
+from .._core.matrices import Vector, row_norms
+from .._problem.probes import nearby
 from .model import Model, NotFiniteError, Point
-from .problem import Problem
 
 _TINY = 1e-2
 # Below this a gradient is more likely the rounding error of a constant than a true slope.
@@ -19,13 +19,6 @@ class Units(NamedTuple):
 
     objective: float
     rows: Vector
-
-
-def nearby(model: Model | Problem, x: Vector, distance: float, direction: Vector) -> Vector:
-    """A point at a relative `distance` from x, reflected at bounds that are in the way."""
-    step = distance * direction * np.minimum(np.maximum(1, abs(x)), model.xu - model.xl)
-    blocked = (x + step < model.xl) | (x + step > model.xu)
-    return np.clip(np.where(blocked, x - step, x + step), model.xl, model.xu)
 
 
 def measure_units(model: Model) -> Units:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .matrices import Vector
+from .._core.matrices import Vector
 
 # Modelling languages and test collections write "no bound" as a number this large.
 INFINITE_BOUND = 1e20

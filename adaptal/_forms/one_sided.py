@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._core.matrices import Hessian, Operator, Sparse, Vector
-from ..._core.model import Model, Point, Reformulation, excess
-from ..._steps.vectors import largest
+from .._core.matrices import Hessian, Operator, Sparse, Vector
+from .._core.vectors import largest
+from .model import Model, Point, Reformulation, excess
 
 
 class OneSided(Reformulation):

@@ -1,0 +1,1 @@
+"""The problem as methods see it: behind one gate, and reformulated by stacked wrappers."""

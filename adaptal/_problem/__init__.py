@@ -1,0 +1,1 @@
+"""The problem as users state it, with the derivatives that they leave out."""

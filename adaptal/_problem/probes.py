@@ -1,0 +1,19 @@
+"""Points at which to take a second look at a function."""
+
+from typing import Protocol
+
+import numpy as np
+
+from .._core.matrices import Vector
+
+
+class Box(Protocol):
+    xl: Vector
+    xu: Vector
+
+
+def nearby(box: Box, x: Vector, distance: float, direction: Vector) -> Vector:
+    """A point at a relative `distance` from x, reflected at bounds that are in the way."""
+    step = distance * direction * np.minimum(np.maximum(1, abs(x)), box.xu - box.xl)
+    blocked = (x + step < box.xl) | (x + step > box.xu)
+    return np.clip(np.where(blocked, x - step, x + step), box.xl, box.xu)

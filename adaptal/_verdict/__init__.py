@@ -1,0 +1,1 @@
+"""Whether a point is a solution: the judge, and what a method must show beyond it."""
