@@ -19,7 +19,7 @@ _HOMES = {
     "minimize": "._scipy.minimize",
     "problem_set": "._catalog.specs",
     "problem_sets": "._catalog.specs",
-    "solve": "._methods.solve",
+    "solve": "._driver.solve",
 }
 
 __all__ = [
@@ -41,8 +41,8 @@ __all__ = [
 if TYPE_CHECKING:
     from ._catalog.specs import load, problem_set, problem_sets
     from ._core.result import Result, Status
+    from ._driver.solve import solve
     from ._methods.registry import methods
-    from ._methods.solve import solve
     from ._problem.check import check
     from ._problem.problem import Problem
     from ._scipy.minimize import minimize

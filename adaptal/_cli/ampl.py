@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
-from .settings import prepared_solve
+from .settings import solve_arguments
 
 if TYPE_CHECKING:
     from .._readers.nl.header import Header
@@ -35,8 +35,8 @@ def parse(words: Sequence[str]) -> Namespace:
 def run(arguments: Namespace) -> int:
     """Solve STUB.nl and write STUB.sol. The exit status is 0 whenever that file is written."""
     from .._core.text_files import write_text
+    from .._driver.solve import solve
     from .._methods.options import checked
-    from .._methods.solve import solve
     from .._readers.nl.model import CrossedBoundsError, read_model
 
     if not arguments.words:
@@ -95,7 +95,7 @@ def _settings(options: dict[str, str]) -> dict[str, Any]:
         **{name: options.pop(name, None) for name in ("tol", "max_iter", "time_limit")},
         option=options.items(),
     )
-    return prepared_solve(flags)
+    return solve_arguments(flags)
 
 
 def _numbers(header: "Header", primals: Iterable[float], duals: Iterable[float]) -> list[object]:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from .settings import add_single_solve, prepared_solve
+from .settings import add_single_solve, solve_arguments
 
 SUMMARY = "solve the optimal power flow of a MATPOWER case"
 
@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
     with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
         case = read_case(arguments.case)
         solution = solve_opf(
-            case, arguments.form, dc_lines=arguments.dc_lines, **prepared_solve(arguments)
+            case, arguments.form, dc_lines=arguments.dc_lines, **solve_arguments(arguments)
         )
     # The files first, so that `| head` cannot prevent them.
     if arguments.csv:

@@ -13,14 +13,10 @@ def add_single_solve(parser: ArgumentParser) -> None:
     parser.add_argument("--verbose", action="store_true", help="print the iteration log")
 
 
-def prepared_solve(arguments: Namespace) -> dict[str, Any]:
-    """The arguments of `adaptal.solve`, with the method compiled outside its time and limit."""
-    from .._methods.registry import resolve
-
-    options = given_options(arguments)
-    resolve(arguments.method, options).warm_up()
+def solve_arguments(arguments: Namespace) -> dict[str, Any]:
+    """Those of `adaptal.solve`."""
     names = ("method", "tol", "max_iter", "time_limit", "verbose")
-    return {name: getattr(arguments, name) for name in names} | options
+    return {name: getattr(arguments, name) for name in names} | given_options(arguments)
 
 
 def add_settings(parser: ArgumentParser, *, time_limit: float | None) -> None:

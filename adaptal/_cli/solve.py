@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING
 
-from .settings import add_single_solve, prepared_solve
+from .settings import add_single_solve, solve_arguments
 
 if TYPE_CHECKING:
     from .._core.result import Result
@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from .._catalog.specs import load
-    from .._methods.solve import solve
+    from .._driver.solve import solve
     from .._studies.plain import plain
 
     if arguments.out is not None and not arguments.plot:
@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
     remarks = sys.stderr if arguments.json else sys.stdout
     with redirect_stdout(remarks):
         problem = load(arguments.spec)
-        settings = prepared_solve(arguments)
+        settings = solve_arguments(arguments)
         if arguments.plot:
             _prepare_folder(folder)
         result = solve(problem, history=arguments.plot, **settings)

@@ -1,1 +1,1 @@
-"""The solvers, their presets and the one entry point that runs them."""
+"""The method families, the peers and their presets. The driver runs them."""

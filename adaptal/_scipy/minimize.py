@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._core.matrices import Operator, to_scipy
 from .._core.result import Result
-from .._methods.solve import solve
+from .._driver.solve import solve
 from .._problem.approximation import ApproximatedFunctions, GivenFunctions
 from .._problem.arguments import finite_vector
 from .._problem.differences import sparsity_of

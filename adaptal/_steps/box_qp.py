@@ -3,6 +3,7 @@
 from typing import Literal, TypeAlias
 
 from .._core.matrices import Vector, transpose_times
+from .._core.rules import Rule, Rules
 from .._core.vectors import dot, largest, within_radius
 from .._linalg.backends import BackendName
 from .active_set_cg import active_set_cg
@@ -13,20 +14,28 @@ from .quadratic import Quadratic, diagonal_estimate
 
 StepName: TypeAlias = Literal["auto", "cg", "factorization"]
 
-# A kernel cannot be interrupted, so one call does about this many operations at most.
-_MOST_OPERATIONS = 1e9
-# About the cost of the few factorizations that would replace them.
-_PRODUCTS_BEFORE_FACTORIZING = 300
+
+class SlowCg(Rule):
+    """Where CG falls short, a factorization takes over; CG then rests, longer each time."""
+
+    products = 300  # About the cost of the few factorizations that replace them.
 
 
 class BoxSolver:
-    """`auto` runs CG, and factorizes where that falls short; CG then rests, longer each time."""
+    face_tolerance = 1e-6  # The residual at which a face counts as solved, over the first.
+    most_operations = 1e9  # In one call, since a kernel cannot be interrupted.
 
     def __init__(
-        self, step: StepName, backend: BackendName, convexified: bool, as_published: bool = False
+        self,
+        step: StepName,
+        backend: BackendName,
+        convexified: bool,
+        rules: Rules,
+        as_published: bool = False,
     ) -> None:
+        self._rules = rules
         self._method, self._convexified, self._as_published = step, convexified, as_published
-        self._newton = NewtonFaces(backend)
+        self._newton = NewtonFaces(backend, rules)
         self._rest, self._next_rest = 0, 0
         self.factorized = False
         """Whether the last step came from a factorization."""
@@ -56,11 +65,13 @@ class BoxSolver:
     def _by_cg(self, step: Vector, radius: float, tolerance: float) -> Vector:
         model = self._model
         entries = sum(len(getattr(part, "data", ())) for part in (model.hessian, model.jacobian))
-        affordable = max(200, int(_MOST_OPERATIONS / (2 * entries + 20 * step.size)))
+        affordable = max(200, int(self.most_operations / (2 * entries + 20 * step.size)))
         if self._as_published:
             return active_set_cg(*model, step, *self._box, tolerance, affordable)
-        may_factorize = self._method == "auto" and not model.matrix_free
-        wanted = _PRODUCTS_BEFORE_FACTORIZING if may_factorize else 100 + 10 * step.size
+        may_factorize = (
+            self._method == "auto" and not model.matrix_free and self._rules.allow(SlowCg)
+        )
+        wanted = SlowCg.products if may_factorize else 100 + 10 * step.size
         self._budget, self._diagonal = min(affordable, wanted), diagonal_estimate(model)
         step, finished = projected_cg(
             *model,
@@ -74,7 +85,7 @@ class BoxSolver:
         )
         if finished:
             self._next_rest = 0
-        elif may_factorize:
+        elif may_factorize and self._rules.fire(SlowCg):
             self.factorized = True
             self._rest, self._next_rest = self._next_rest, 2 * self._next_rest + 1
         return step

@@ -7,12 +7,14 @@ from .._core.matrices import Vector
 from .._core.vectors import dot
 from .shifted import ShiftedModel
 
-_MOST_STEPS = 30
-_ACCURACY = 1e-5
-
 
 def follow_central_path(
-    model: ShiftedModel, step: Vector, lower: Vector, upper: Vector
+    model: ShiftedModel,
+    step: Vector,
+    lower: Vector,
+    upper: Vector,
+    most_steps: int,
+    accuracy: float,
 ) -> tuple[Vector, Vector]:
     """An interior point near the minimizer, and the same with its active bounds made exact.
 
@@ -23,16 +25,14 @@ def follow_central_path(
     if not slacks.min() > 0:
         return step, step
     free, active, unsolved = np.ones(n, bool), np.zeros(2 * n, bool), 1.0
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         ratios, shift = duals / slacks, model.shift
         if not model.factor(free, ratios[:n] + ratios[n:]):
             break
         unsolved = unsolved if model.shift == shift else 1.0
         slope = model.slope(inside)
-        if (
-            max(dot(slacks, duals) / (1e-300 + abs(dot(inside, slope + gradient))), unsolved)
-            < _ACCURACY
-        ):
+        gap = dot(slacks, duals) / (1e-300 + abs(dot(inside, slope + gradient)))
+        if max(gap, unsolved) < accuracy:
             break
         pushes = _corrected_pushes(model.solve(-slope), slacks, duals)
         direction = model.solve(pushes[:n] - pushes[n:] - slope)

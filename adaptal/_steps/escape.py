@@ -9,13 +9,15 @@ from .._forms.model import Model, NotFiniteError, Point, excess
 from .._problem.probes import nearby
 
 
-def less_violated_neighbour(model: Model, point: Point) -> Point | None:
+def less_violated_neighbour(
+    model: Model, point: Point, distances: tuple[float, ...]
+) -> Point | None:
     """A point nearby where ½‖c‖² is lower than its slope explains, if a few probes find one."""
     residual = excess(model, point)
     violation = 0.5 * residual @ residual
     slope = transpose_times(point.jacobian, residual)
     random = np.random.default_rng(0)
-    for distance in (1.0, 0.1, 0.01):
+    for distance in distances:
         direction = random.uniform(0.5, 1, point.x.size)
         mixed = direction * random.choice([-1, 1], direction.size)
         for probe in (direction, -direction, mixed, -mixed):

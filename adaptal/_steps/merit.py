@@ -8,19 +8,25 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .._core.matrices import Vector, times
+from .._core.rules import Rule, Rules
 from .._core.vectors import dot, moved
 from .._forms.model import Model, NotFiniteError, Point
 
-_EPSILON = 2.0**-52
-_MOST_CORRECTIONS = 3
+
+class SecondOrder(Rule):
+    """Under a heavy penalty, the curvature of c would confine uncorrected steps to a crawl."""
+
+    most = 3
+    good, slight = 0.9, 0.1  # Of the predicted fall: one that needs none, an error worth none.
 
 
 class Merit(NamedTuple):
     model: Model
     y: Vector
     penalty: float
-    correction: Callable[[Vector], Vector] | None = None
+    correction: Callable[[Vector], Vector] | None
     """Gives the move that undoes a given change of c, for second-order corrections."""
+    rules: Rules
 
     def value(self, point: Point) -> float:
         return self.penalty * (point.f + dot(self.y, point.c)) + 0.5 * dot(point.c, point.c)
@@ -28,7 +34,7 @@ class Merit(NamedTuple):
     def noise(self, point: Point) -> float:
         """ν: a change of L below this may be rounding error."""
         lagrangian = max(1.0, abs(point.f)) + abs(dot(self.y, point.c))
-        return 10 * _EPSILON * (self.penalty * lagrangian + 0.5 * dot(point.c, point.c))
+        return 10 * math.ulp(1.0) * (self.penalty * lagrangian + 0.5 * dot(point.c, point.c))
 
     def trial(self, point: Point, length: float, step: Vector) -> Point | None:
         """The values at x + length·step, if they are finite."""
@@ -40,19 +46,18 @@ class Merit(NamedTuple):
         return trial if math.isfinite(self.value(trial)) else None
 
     def full_step(self, point: Point, step: Vector, predicted: float) -> Point | None:
-        """x + step, bent back towards the linearized constraints while that lowers L.
-
-        Under a heavy penalty, the curvature of c would otherwise confine steps to a crawl.
-        """
+        """x + step, bent back towards the linearized constraints while that lowers L."""
         trial = self.trial(point, 1.0, step)
         if trial is None or self.correction is None:
             return trial
-        good = self.value(point) + self.noise(point) - 0.9 * predicted
-        for _ in range(_MOST_CORRECTIONS):
+        good = self.value(point) + self.noise(point) - SecondOrder.good * predicted
+        for _ in range(SecondOrder.most):
             if self.value(trial) <= good:
                 break
             error = trial.c - point.c - times(point.jacobian, step)
-            if dot(error, error) < 0.1 * predicted:
+            if dot(error, error) < SecondOrder.slight * predicted or not self.rules.fire(
+                SecondOrder
+            ):
                 break
             corrected = self.trial(trial, 1.0, self.correction(error))
             if corrected is None or self.value(corrected) >= self.value(trial):

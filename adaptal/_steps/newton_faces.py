@@ -4,6 +4,7 @@ import numpy as np
 
 from .._core.jit import kernel
 from .._core.matrices import Mask, Vector
+from .._core.rules import Rule, Rules
 from .._core.vectors import clipped
 from .._linalg.backends import BackendName
 from .central_path import follow_central_path
@@ -11,18 +12,22 @@ from .faces import interior
 from .quadratic import Quadratic
 from .shifted import ShiftedModel
 
-_MOST_FACES = 6
+
+class CentralPath(Rule):
+    """Where guesses of the face do not settle, a few interior-point steps find it."""
+
+    guesses, steps, accuracy = 6, 30, 1e-5
 
 
 class NewtonFaces:
     """Guesses the face from the Cauchy step, and corrects the guess by the signs that come out.
 
-    That takes one factorization near a solution. Far from one it may not settle, and changing one
-    bound at a time would take hundreds: a few interior-point steps then find the face.
+    That takes one factorization near a solution. Far from one, changing one bound at a time would
+    take hundreds.
     """
 
-    def __init__(self, backend: BackendName) -> None:
-        self._model = ShiftedModel(backend)
+    def __init__(self, backend: BackendName, rules: Rules) -> None:
+        self._model, self._rules = ShiftedModel(backend), rules
 
     def minimize(
         self, model: Quadratic, step: Vector, lower: Vector, upper: Vector, tolerance: float
@@ -31,10 +36,12 @@ class NewtonFaces:
         self._model.reset(model)
         guess = np.where((lower == 0) | (upper == 0), 0.0, step)
         solution = self._settle(guess, lower, upper, tolerance)
-        if solution is not None:
-            return solution
+        if solution is not None or not self._rules.fire(CentralPath):
+            return step if solution is None else solution
         self._model.shift = 0.0
-        inside, guess = follow_central_path(self._model, step, lower, upper)
+        inside, guess = follow_central_path(
+            self._model, step, lower, upper, CentralPath.steps, CentralPath.accuracy
+        )
         solution = self._settle(guess, lower, upper, tolerance)
         return inside if solution is None else solution
 
@@ -48,7 +55,7 @@ class NewtonFaces:
         """The primal-dual active-set iteration, for as long as its corrections get fewer."""
         model, free = self._model, interior(step, lower, upper)
         previous = step.size + 1
-        for _ in range(_MOST_FACES):
+        for _ in range(CentralPath.guesses):
             if not model.factor(free):
                 break
             step = step - model.solve(model.slope(step))

@@ -8,10 +8,6 @@ from .._linalg.saddle import SaddleSystem
 from .faces import on_face
 from .quadratic import Quadratic, diagonal_estimate, model_times
 
-# The least shift, relative to the diagonal of B, keeps the pivots of a singular face away from 0.
-_LEAST_SHIFT = 1e-15
-_FIRST_SHIFT, _MOST_SHIFT = 1e-4, 1e30
-
 
 class ShiftedModel:
     """q(s) + ½δ‖s‖², where δ rises whenever a factorization shows that it is too small.
@@ -19,9 +15,12 @@ class ShiftedModel:
     The symbolic analysis, and the δ that was last needed, carry over from model to model.
     """
 
+    least_shift = 1e-15  # Of B's diagonal: it keeps the pivots of a singular face away from 0.
+    first_shift, most_shift = 1e-4, 1e30
+
     def __init__(self, backend: BackendName) -> None:
         self._system = SaddleSystem(backend)
-        self._last_shift = _FIRST_SHIFT
+        self._last_shift = self.first_shift
 
     def reset(self, model: Quadratic) -> None:
         assert isinstance(model.jacobian, Sparse)
@@ -35,15 +34,15 @@ class ShiftedModel:
         _, hessian, weight, jacobian = self.model
         assert isinstance(hessian, Symmetric) and isinstance(jacobian, Sparse)
         self._free = free
-        base = _LEAST_SHIFT * self.diagonal + barrier
+        base = self.least_shift * self.diagonal + barrier
         while not self._system.factor(
             hessian, weight, jacobian, base + self.shift, self._ones, free
         ):
             self._last_shift = 4 * self.shift / weight if self.shift else self._last_shift / 4
             self._last_shift = max(self._last_shift, 1e-12)
             self.shift = weight * self._last_shift
-            if self._last_shift > _MOST_SHIFT:
-                self._last_shift = _FIRST_SHIFT
+            if self._last_shift > self.most_shift:
+                self._last_shift = self.first_shift
                 return False
         return True
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._core.result import Result
+from .._driver.solve import solve
+from .._driver.warm_up import warm_up
 from .._methods.registry import resolve
-from .._methods.solve import solve
 from .._problem.problem import Problem
 from .._verdict.judge import judge
 from .plain import plain
@@ -44,7 +45,7 @@ class Solver:
     def warm_up(self, context: Context) -> None:
         def compile_kernels() -> None:
             context.enter(_COMPILING)
-            resolve(self.label, self.options).warm_up()
+            warm_up(resolve(self.label, self.options))
 
         context.keep(f"kernels of {self.label}", None, compile_kernels)
 

@@ -25,10 +25,9 @@ class StoppingTest:
     also pass entry by entry, with tiny functions measured in their own units.
     """
 
-    def __init__(self, original: Model, units: Units, tol: float, seen_feasible: bool) -> None:
+    def __init__(self, original: Model, units: Units, tol: float) -> None:
         self._original, self._tol = original, tol
         self._objective_unit, self._row_units = units
-        self.seen_feasible = seen_feasible
 
     def observe(self, point: Point) -> bool:
         """Take note of an iterate, and say whether it is feasible."""
@@ -36,9 +35,7 @@ class StoppingTest:
         if self._objective_unit < 1:
             steepness = float(abs(point.gradient).max())
             self._objective_unit = min(1.0, max(self._objective_unit, steepness))
-        feasible = self.feasible(point)
-        self.seen_feasible |= feasible
-        return feasible
+        return self.feasible(point)
 
     def feasible(self, point: Point) -> bool:
         return _feasible(point.c, self._original.cl, self._original.cu, self._row_units, self._tol)

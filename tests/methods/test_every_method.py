@@ -8,7 +8,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import adaptal
 from adaptal import Status, solve
-from adaptal._methods.peers import PRESETS as PEERS
+from adaptal._methods.registry import PEERS
 from tests.examples import HS71_F, HS71_X, HS71_Y, HS71_Z, as_callbacks, hs71, planted_qp, symbolic
 
 OURS = [name for name in adaptal.methods() if name not in {peer.name for peer in PEERS}]

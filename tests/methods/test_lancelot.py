@@ -10,16 +10,15 @@ from scipy.sparse.linalg import aslinearoperator
 
 import adaptal
 from adaptal._core.matrices import to_scipy
-from adaptal._methods.lancelot.iteration import LancelotIteration
-from adaptal._methods.lancelot.presets import PRESETS
+from adaptal._methods.lancelot.iteration import Lancelot
 from adaptal._methods.lancelot.targets import Targets
-from adaptal._methods.registry import resolve
+from adaptal._methods.registry import LANCELOT, resolve
 from adaptal._steps.generalized_cauchy import backtracking_cauchy, exact_cauchy
 from adaptal._steps.quadratic import Quadratic
 from tests.examples import HS71_F, as_callbacks, hs71, random_nonconvex, symbolic
 from tests.matrices import sparse, symmetric
 
-METHODS = [preset.name for preset in PRESETS]
+METHODS = [preset.name for preset in LANCELOT]
 SEARCHES = {
     "exact": exact_cauchy,
     "backtracking": lambda model, *box: backtracking_cauchy(*model, *box),
@@ -38,7 +37,7 @@ def problems():
 def steering_margin(iteration, penalty):
     """The left side of (13c) less the right, from the definitions, relative to their size."""
     model, point, y = iteration.iterate.model, iteration.iterate.point, iteration.iterate.y
-    jacobian, radius = to_scipy(point.jacobian).toarray(), iteration._acceptance.size
+    jacobian, radius = to_scipy(point.jacobian).toarray(), iteration.acceptance.size
     hessian = symmetric(to_scipy(model.hessian(point, y)).toarray())
     box = np.maximum(model.xl - point.x, -radius), np.minimum(model.xu - point.x, radius)
 
@@ -55,13 +54,13 @@ def steering_margin(iteration, penalty):
 
 @contextmanager
 def before_each_step(check):
-    step_from = LancelotIteration._step_from
+    step_from = Lancelot._step_from
 
     def spy(iteration, cauchy):
         check(iteration, cauchy)
         return step_from(iteration, cauchy)
 
-    with patch.object(LancelotIteration, "_step_from", spy):
+    with patch.object(Lancelot, "_step_from", spy):
         yield
 
 

@@ -8,12 +8,11 @@ import pytest
 from scipy.sparse.linalg import aslinearoperator
 
 from adaptal import Status, judge, load, solve
-from adaptal._methods.registry import resolve
+from adaptal._methods.registry import SAFEGUARDED, resolve
 from adaptal._methods.safeguarded.penalties import PENALTY_FUNCTIONS
-from adaptal._methods.safeguarded.presets import PRESETS
 from tests.examples import HS71_F, as_callbacks, hs71, planted_qp, random_nonconvex, symbolic
 
-NAMES = [preset.name for preset in PRESETS]
+NAMES = [preset.name for preset in SAFEGUARDED]
 
 AS_PRINTED = {
     "phr": lambda g, mu, rho: rho / 2 * np.maximum(g + mu / rho, 0) ** 2,

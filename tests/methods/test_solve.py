@@ -88,10 +88,11 @@ def test_warming_up_leaves_nothing_to_compile(method):
     script = f"""
 import gc, numba, adaptal
 from adaptal._methods.registry import resolve
+from adaptal._driver.warm_up import warm_up
 def compiled():
     kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
     return {{(k.__name__, s) for k in kernels for s in k.signatures}}
-resolve("{method}").warm_up()
+warm_up(resolve("{method}"))
 before = compiled()
 for name in ("HS106", "HS88", "ACOPP14", "BURKEHAN", "CORE1"):
     adaptal.solve(adaptal.load("cutest:" + name), "{method}", max_iter=100)

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 import adaptal
 from adaptal._core.matrices import to_scipy
 from adaptal._methods.registry import STEERING_METHODS
-from adaptal._methods.steering import steer
-from adaptal._methods.steering.iteration import Iteration
-from adaptal._methods.steering.updates import bounded_update
+from adaptal._methods.steering import state
+from adaptal._methods.steering.iteration import Steering
+from adaptal._methods.steering.state import bounded_update
 from tests.examples import hs71, random_nonconvex
 
 norm = np.linalg.norm
@@ -29,11 +29,11 @@ class Audit:
 
     def __init__(self, iteration, seen):
         iterate = iteration.iterate
-        self.iteration, self.seen, self.options = iteration, seen, iteration._options
-        self.point, self.y, self.target = iterate.point, iterate.y, iteration.targets.violation
+        self.iteration, self.seen, self.options = iteration, seen, iteration.state._options
+        self.point, self.y, self.target = iterate.point, iterate.y, iteration.state.violation_target
         self.lower, self.upper = iterate.model.xl - self.point.x, iterate.model.xu - self.point.x
         self.jacobian = to_scipy(self.point.jacobian).toarray()
-        self.size, self.first_penalty = iteration._acceptance.size, iterate.penalty
+        self.size, self.first_penalty = iteration.acceptance.size, iterate.penalty
         self.line_search = self.options.acceptance == "line-search"
         self.missed, self.stretch, self.attainable = 0.0, 2.0, None
 
@@ -88,7 +88,7 @@ class Audit:
         assert iterate.penalty <= self.first_penalty
         if new is not old:
             moved = norm(new.x - old.x) / max(norm(self.step), 1e-300)
-            full = self.iteration._acceptance.size > self.size or not self.line_search
+            full = self.iteration.acceptance.size > self.size or not self.line_search
             before, after = (
                 self.penalty * (p.f + self.y @ p.c) + p.c @ p.c / 2 for p in (old, new)
             )
@@ -114,7 +114,7 @@ class Audit:
 @contextmanager
 def audited():
     seen, current = Counter(), []
-    advance, direction, search = Iteration.advance, Iteration._direction, steer.feasibility_cauchy
+    advance, direction, search = Steering.advance, Steering._direction, state.feasibility_cauchy
 
     def spy_advance(iteration):
         current[:] = [Audit(iteration, seen)]
@@ -132,8 +132,8 @@ def audited():
         return found
 
     with (
-        patch.multiple(Iteration, advance=spy_advance, _direction=spy_direction),
-        patch.object(steer, "feasibility_cauchy", spy_search),
+        patch.multiple(Steering, advance=spy_advance, _direction=spy_direction),
+        patch.object(state, "feasibility_cauchy", spy_search),
     ):
         yield seen
 

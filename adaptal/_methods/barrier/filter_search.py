@@ -3,20 +3,25 @@
 from typing import NamedTuple
 
 from ..._core.matrices import Vector
-from ..._core.result import Status
+from ..._core.rules import Rule, Rules
 from ..._core.vectors import combined
 from ..._forms.model import NotFiniteError, Point
-from ..run import Run
+from ..._steps.merit import SecondOrder
 from .kernels import longest_step, next_duals, relative_size, strictly_inside
 from .newton import Direction, Newton
 from .subproblem import Iterate, Standing, Subproblem
 
-_INFEASIBILITY_MARGIN, _OBJECTIVE_MARGIN = 1e-5, 1e-8  # γ_θ, γ_φ
-_ARMIJO = 1e-8  # η_φ
-_MOST_CORRECTIONS = 4
-_NOISE = 10 * 2.0**-52
-# In a row: steps that the filter alone shortened, and steps cut to a tenth for any reason.
-_MOST_FILTERED, _MOST_SHORT = 5, 10
+
+class Watchdog(Rule):
+    """After a long crawl of steps that were cut short, one is taken on trust."""
+
+    short, steps = 0.1, 10
+
+
+class FilterReset(Rule):
+    """Old entries can hold back step after step that would otherwise be taken."""
+
+    steps = 5
 
 
 class Trial(NamedTuple):
@@ -28,8 +33,12 @@ class Trial(NamedTuple):
 
 
 class FilterSearch:
-    def __init__(self, subproblem: Subproblem, newton: Newton, infeasibility: float) -> None:
-        self._subproblem, self._newton = subproblem, newton
+    infeasibility_margin, objective_margin = 1e-5, 1e-8  # γ_θ, γ_φ
+    armijo, most_corrections, noise = 1e-8, 4, 10 * 2.0**-52  # η_φ, p_max
+
+    def __init__(self, subproblem: Subproblem, newton: Newton, start: Point, rules: Rules) -> None:
+        self._subproblem, self._newton, self._rules = subproblem, newton, rules
+        infeasibility = float(abs(start.c).sum())
         self._small = 1e-4 * max(1.0, infeasibility)  # θ_min
         self._large = 1e4 * max(1.0, infeasibility)  # θ_max
         self._entries: list[tuple[float, float]] = []
@@ -47,12 +56,8 @@ class FilterSearch:
     def _forbid(self, standing: Standing) -> None:
         """(22)."""
         infeasibility, objective, _ = standing
-        self._entries.append(
-            (
-                (1 - _INFEASIBILITY_MARGIN) * infeasibility,
-                objective - _OBJECTIVE_MARGIN * infeasibility,
-            )
-        )
+        most = (1 - self.infeasibility_margin) * infeasibility
+        self._entries.append((most, objective - self.objective_margin * infeasibility))
 
     def _allows(self, standing: Standing) -> bool:
         infeasibility, objective, _ = standing
@@ -62,7 +67,7 @@ class FilterSearch:
         """The next iterate, or None if no step down to the least length (23) is acceptable."""
         self._iterate, self._now, self._slope = iterate, now, direction.slope
         self._filtered = False
-        self.negligible = relative_size(direction.dx, iterate.point.x) < _NOISE
+        self.negligible = relative_size(direction.dx, iterate.point.x) < self.noise
         self.longest = length = self._longest(direction)
         least = min(self._least_length(), length)
         while length >= least:
@@ -74,25 +79,20 @@ class FilterSearch:
             length *= 0.5
         return None
 
-    def report(
-        self, run: Run, point: Point, y: Vector, steering_cuts: int, restoring: int
-    ) -> Status | None:
-        """Log the point that the last step led to."""
-        return run.report(
-            self._subproblem.model,
-            point,
-            y,
-            penalty=self._subproblem.penalty,
-            steering_cuts=steering_cuts,
-            barrier=self._subproblem.barrier,
-            shift=self._newton.shift,
-            step_length=self.length,
-            restoring=restoring,
-        )
+    def columns(self, steering_cuts: int, restoring: int) -> dict[str, float]:
+        """The log's, for the last step."""
+        return {
+            "penalty": self._subproblem.penalty,
+            "steering_cuts": steering_cuts,
+            "barrier": self._subproblem.barrier,
+            "shift": self._newton.shift,
+            "step_length": self.length,
+            "restoring": restoring,
+        }
 
     def _passes(self, trial: Standing, length: float) -> bool:
-        """After a long crawl one step is taken on trust, as a watchdog would take it."""
-        if self._short_in_a_row >= _MOST_SHORT and trial.infeasibility <= self._large:
+        crawling = self._short_in_a_row >= Watchdog.steps and trial.infeasibility <= self._large
+        if crawling and self._rules.fire(Watchdog):
             self._short_in_a_row = 0
             self._entries.clear()
             return True
@@ -104,19 +104,17 @@ class FilterSearch:
         return longest_step(x, subproblem.bounds, direction.dx, fraction)
 
     def _least_length(self) -> float:
-        infeasibility, least = self._now.infeasibility, _INFEASIBILITY_MARGIN
+        infeasibility, least = self._now.infeasibility, self.infeasibility_margin
         if self._slope < 0:
-            least = min(least, _OBJECTIVE_MARGIN * infeasibility / -self._slope)
+            least = min(least, self.objective_margin * infeasibility / -self._slope)
             if infeasibility <= self._small:
                 least = min(least, self._switching_length())
         return max(0.05 * least, 1e-20)
 
     def _switching_length(self) -> float:
         """Above this length the switching condition (19) holds."""
-        return (
-            min(self._now.infeasibility, 1e100) ** 1.1
-            / min(max(-self._slope, 1e-100), 1e100) ** 2.3
-        )
+        descent = min(max(-self._slope, 1e-100), 1e100)
+        return min(self._now.infeasibility, 1e100) ** 1.1 / descent**2.3
 
     def _try(self, direction: Direction, length: float) -> Trial | None:
         subproblem, iterate = self._subproblem, self._iterate
@@ -133,10 +131,8 @@ class FilterSearch:
 
     def _armijo(self, trial: Standing, length: float) -> bool:
         """(20)."""
-        objective = self._now.objective
-        return trial.objective - objective <= _ARMIJO * length * self._slope + _NOISE * abs(
-            objective
-        )
+        rise, noise = trial.objective - self._now.objective, self.noise * abs(self._now.objective)
+        return rise <= self.armijo * length * self._slope + noise
 
     def _acceptable(self, trial: Standing, length: float) -> bool:
         infeasibility, objective, _ = self._now
@@ -145,10 +141,10 @@ class FilterSearch:
         if infeasibility <= self._small and self._for_objective(length):
             progress = self._armijo(trial, length)
         else:  # (18)
-            fall = objective - trial.objective + _NOISE * abs(objective)
+            fall = objective - trial.objective + self.noise * abs(objective)
             progress = fall > -1e5 * max(1.0, abs(objective)) and (
-                trial.infeasibility <= (1 - _INFEASIBILITY_MARGIN) * infeasibility
-                or fall >= _OBJECTIVE_MARGIN * infeasibility
+                trial.infeasibility <= (1 - self.infeasibility_margin) * infeasibility
+                or fall >= self.objective_margin * infeasibility
             )
         allowed = progress and self._allows(trial)
         if not allowed:
@@ -157,10 +153,11 @@ class FilterSearch:
 
     def _corrected(self, trial: Trial) -> Trial | None:
         """Second-order corrections (26) and (27) of a first trial that raised the infeasibility."""
-        if trial.standing.infeasibility < self._now.infeasibility or not trial.y.size:
+        raised = trial.y.size and not trial.standing.infeasibility < self._now.infeasibility
+        if not (raised and self._rules.fire(SecondOrder)):
             return None
         residual, length = self._now.residual, trial.length
-        for _ in range(_MOST_CORRECTIONS):
+        for _ in range(self.most_corrections):
             residual = combined(trial.length, residual, trial.standing.residual)
             direction = self._newton.solve(residual)
             corrected = self._try(direction, self._longest(direction))
@@ -177,21 +174,16 @@ class FilterSearch:
             subproblem.model.differentiate(trial.point)
         except NotFiniteError:
             return None
-        self._short_in_a_row = self._short_in_a_row + 1 if length < 0.1 * self.longest else 0
+        short = length < Watchdog.short * self.longest
+        self._short_in_a_row = self._short_in_a_row + 1 if short else 0
         self._filtered_in_a_row = self._filtered_in_a_row + 1 if self._filtered else 0
-        if self._filtered_in_a_row == _MOST_FILTERED:
+        if self._filtered_in_a_row == FilterReset.steps and self._rules.fire(FilterReset):
             self._filtered_in_a_row = 0
             self._entries.clear()
         if not (self._for_objective(length) and self._armijo(trial.standing, length)):
             self._forbid(self._now)
         self.length = trial.length
-        duals = next_duals(
-            iterate.point.x,
-            subproblem.bounds,
-            iterate.duals,
-            trial.direction.dx,
-            trial.point.x,
-            subproblem.barrier,
-            subproblem.fraction_to_boundary,
-        )
+        now = iterate.point.x, subproblem.bounds, iterate.duals
+        limits = subproblem.barrier, subproblem.fraction_to_boundary
+        duals = next_duals(*now, trial.direction.dx, trial.point.x, *limits)
         return Iterate(trial.point, trial.y, duals)

@@ -12,8 +12,6 @@ from ..._linalg.refined import RefinedSystem
 from .kernels import barrier_terms
 from .subproblem import Iterate, Subproblem
 
-_FIRST_SHIFT, _LEAST_SHIFT, _MOST_SHIFT = 1e-4, 1e-20, 1e40
-
 
 class NeedsMatricesError(ValueError):
     """A derivative is an operator, which cannot be factorized."""
@@ -32,6 +30,8 @@ class Newton:
     [ H + Σ + δI    Jᵀ  ] [dx]     [ barrier gradient + Jᵀy ]
     [     J       −σI   ] [dy] = − [      c − σ(y − λ)      ]
     """
+
+    first_shift, least_shift, most_shift = 1e-4, 1e-20, 1e40
 
     def __init__(self, backend: BackendName, has_slack: Mask) -> None:
         self.system = RefinedSystem(backend, has_slack)
@@ -62,7 +62,7 @@ class Newton:
         self._penalty_gradient = subproblem.penalty * iterate.y
         diagonal += subproblem.added_curvature()
         self.shift = 0.0
-        while self.shift < _MOST_SHIFT:
+        while self.shift < self.most_shift:
             top = diagonal + self.shift
             if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, not self.shift):
                 direction = self.solve(residual)
@@ -75,10 +75,10 @@ class Newton:
     def _raise_shift(self) -> None:
         if self.shift:
             self.shift *= 8 if self._last_shift else 100
+        elif self._last_shift:
+            self.shift = max(self._last_shift / 3, self.least_shift)
         else:
-            self.shift = (
-                max(self._last_shift / 3, _LEAST_SHIFT) if self._last_shift else _FIRST_SHIFT
-            )
+            self.shift = self.first_shift
 
     def solve(self, residual: Vector) -> Direction:
         """With the same matrix and another value of c − r, as for a second-order correction."""

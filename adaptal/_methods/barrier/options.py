@@ -1,25 +1,23 @@
 """The options of the barrier method."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
-from ..._linalg.backends import BackendName, require_backend
-from ..options import Options
+from ..options import FamilyOptions
 
 
 @dataclass(frozen=True)
-class BarrierOptions(Options):
+class BarrierOptions(FamilyOptions):
     """`docs/barrier.md` describes each field."""
 
     steering: bool = False
     initial_penalty: float = 1e-12
     initial_barrier: float | None = None
-    factorization: BackendName = "auto"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._require_positive("initial_penalty", "initial_barrier")
-        require_backend(self.factorization)
 
-    def warm_up_variants(self) -> list[Self]:
-        sparse = replace(self, factorization="qdldl"), replace(self, factorization="supernodal")
-        return [self, *sparse]
+
+@dataclass(frozen=True)
+class AutoOptions(BarrierOptions):
+    fallback: bool = True

@@ -1,56 +1,58 @@
 """When no step is acceptable: minimize ‖c‖² alone, by the same Newton steps, until one may be."""
 
+from collections.abc import Generator
 from contextlib import suppress
 
 import numpy as np
 
 from ..._core.matrices import transpose_times
-from ..._core.result import Status
+from ..._core.rules import Rules
 from ..._core.vectors import largest
-from ..._forms.model import Model, NotFiniteError, Point
-from ..._steps.escape import less_violated_neighbour
-from ..run import Run
+from ..._forms.model import NotFiniteError, Point
+from ..contract import Finding, Step
 from .filter_search import FilterSearch
 from .newton import Newton
 from .start import pushed_inside
-from .subproblem import FeasibilitySubproblem, Iterate
-
-# The size of the first multipliers, c/σ: the weight of feasibility against the barrier.
-_WEIGHT = 1e3
-_LEAST_BARRIER = 1e-30
+from .subproblem import FeasibilitySubproblem, Iterate, Subproblem
 
 
 class Restoration:
-    def __init__(self, model: Model, start: Iterate, barrier: float, newton: Newton) -> None:
+    share = 0.5  # Of the violation, at which it ends.
+    weight = 1e3  # The size of the first multipliers, c/σ: feasibility against the barrier.
+    least_barrier, margin = 1e-30, 1e-4
+
+    def __init__(self, left: Subproblem, start: Iterate, newton: Newton, rules: Rules) -> None:
         point, violation = start.point, largest(start.point.c)
-        self._model, self._newton, self._y = model, newton, start.y
+        self._model, self._newton, self._y = left.model, newton, start.y
         self._subproblem = FeasibilitySubproblem(
-            model,
+            left.model,
             estimate=np.zeros(point.c.size),
-            penalty=violation / _WEIGHT,
-            barrier=max(barrier, violation),
+            penalty=violation / self.weight,
+            barrier=max(left.barrier, violation),
             anchor=point.x,
             stiffness=1 / np.maximum(1.0, abs(point.x)) ** 2,
         )
-        duals = np.minimum(start.duals[0], _WEIGHT), np.minimum(start.duals[1], _WEIGHT)
+        duals = np.minimum(start.duals[0], self.weight), np.minimum(start.duals[1], self.weight)
         self._iterate = Iterate(point, point.c / self._subproblem.penalty, duals)
-        self._search = FilterSearch(self._subproblem, newton, float(abs(point.c).sum()))
+        self._search = FilterSearch(self._subproblem, newton, point, rules)
 
-    def lower_violation(self, run: Run, share: float) -> tuple[Point, Status | None]:
-        """A point with at most this share of ‖c‖₁; or where that failed, and why."""
+    def lower_violation(
+        self, share: float, tol: float
+    ) -> Generator[Step, Finding, tuple[Point, Step | None]]:
+        """A point with at most this share of ‖c‖₁; or where that failed, and the last step."""
         goal = share * abs(self._iterate.point.c).sum()
         while True:
             moved, point = self._advance(), self._iterate.point
-            run.iterations += 1
-            status = self._search.report(run, point, self._y, steering_cuts=0, restoring=1)
-            feasible = run.test.observe(self._model.to_original(point, self._y)[0])
-            if status is not None or abs(point.c).sum() <= goal or (feasible and not moved):
-                return point, status
-            if not feasible and self._stationary(run.tol):
-                neighbour = self._neighbour()
-                return (point, Status.infeasible) if neighbour is None else (neighbour, None)
-            if (status := run.limit_reached() if moved else Status.stalled) is not None:
-                return point, status
+            reached, columns = abs(point.c).sum() <= goal, self._search.columns(0, restoring=1)
+            step = Step(point, self._y, columns, cornered=not reached and self._stationary(tol))
+            finding = yield step
+            if reached or (finding.feasible and not moved):
+                return point, None
+            if step.cornered and not finding.feasible:
+                inside = finding.neighbour and self._inside(finding.neighbour)
+                return (point, step) if inside is None else (inside, None)
+            if not moved:
+                return point, step
 
     def _advance(self) -> bool:
         """One Newton step. False if there is none to take."""
@@ -58,7 +60,7 @@ class Restoration:
         if search.negligible or subproblem.solved(iterate, subproblem.errors(iterate)):
             subproblem.barrier = subproblem.lowered_barrier()
             search.reset()
-        if subproblem.barrier < _LEAST_BARRIER:
+        if subproblem.barrier < self.least_barrier:
             return False
         now = subproblem.standing(iterate.point, iterate.y)
         hessian = self._newton.hessian(self._model, iterate.point, iterate.y, 0.0)
@@ -83,13 +85,11 @@ class Restoration:
         gain = abs(slope) * np.minimum(distance, np.maximum(1.0, abs(point.x)))
         return largest(gain) <= min(100 * tol, 1e-4) * min(1.0, violation)
 
-    def _neighbour(self) -> Point | None:
-        """A clearly less violated interior point, if the stationary one is not a minimum."""
+    def _inside(self, neighbour: Point) -> Point | None:
+        """The neighbour, off its bounds, if it is still less violated there."""
         model, point = self._model, self._iterate.point
-        neighbour = less_violated_neighbour(model, point)
-        if neighbour is not None:
-            with suppress(NotFiniteError):
-                inside = model.evaluate(pushed_inside(neighbour.x, model.xl, model.xu, 1e-4))
-                model.differentiate(inside)
-                return inside if inside.c @ inside.c < point.c @ point.c else None
+        with suppress(NotFiniteError):
+            inside = model.evaluate(pushed_inside(neighbour.x, model.xl, model.xu, self.margin))
+            model.differentiate(inside)
+            return inside if inside.c @ inside.c < point.c @ point.c else None
         return None

@@ -2,18 +2,35 @@
 
 import numpy as np
 
+from ..._core.rules import Rule, Rules
 from ..._core.vectors import dot, largest
 from .kernels import Errors
 from .subproblem import Iterate, Subproblem
 
-COLD_BARRIER = 0.1
-_STEEPEST_FALL = 0.03
-_LEAST_PENALTY, _LEAST_BARRIER = 1e-20, 1e-40
+
+class MissedCuts(Rule):
+    """When cuts of σ keep failing to lower the violation, restoration takes over."""
+
+    cuts, share = 3, 0.5
+
+
+class RaiseBarrier(Rule):
+    """When bounds block the way to feasibility, a larger β pushes back from them."""
+
+    blocked, clear, most_growth = 0.02, 0.3, 100.0  # Two step lengths, and a factor.
+
+
+class GentleFall(Rule):
+    """A β that falls fast, or far below what the tolerances need, makes the last steps harder."""
+
+    steepest, enough = 0.03, 0.3
 
 
 class Schedule:
-    def __init__(self, subproblem: Subproblem) -> None:
-        self._subproblem = subproblem
+    least_penalty, least_barrier = 1e-20, 1e-40
+
+    def __init__(self, subproblem: Subproblem, rules: Rules) -> None:
+        self._subproblem, self._rules = subproblem, rules
         self._bound_count = max(1, sum(int(np.isfinite(side).sum()) for side in subproblem.bounds))
         self._missed_violation = np.inf
         self.misses = 0
@@ -30,38 +47,38 @@ class Schedule:
         costly = dot(abs(iterate.y), abs(iterate.point.c)) > self._bound_count * subproblem.barrier
         if (costly or violation > 20 * subproblem.barrier) and not feasible:
             self.cut_penalty()
-            self.misses = self.misses + 1 if violation > 0.5 * self._missed_violation else 0
+            missed = violation > MissedCuts.share * self._missed_violation
+            self.misses = self.misses + 1 if missed else 0
             self._missed_violation = violation
             return
         self.misses, self._missed_violation = 0, np.inf
-        # A β far below what the tolerances need would only make the last steps harder.
-        enough = 0.3 * min(gap_allowed / self._bound_count, tol * subproblem.model.objective_scale)
-        least = max(
-            min(enough, 0.2 * subproblem.barrier),
-            _STEEPEST_FALL * subproblem.barrier,
-            _LEAST_BARRIER,
-        )
+        enough = min(gap_allowed / self._bound_count, tol * subproblem.model.objective_scale)
+        gentle = min(GentleFall.enough * enough, 0.2 * subproblem.barrier)
+        gentle = max(gentle, GentleFall.steepest * subproblem.barrier)
         while True:
-            subproblem.barrier = max(subproblem.lowered_barrier(), least)
-            if subproblem.barrier == least or not subproblem.solved(iterate, errors):
+            subproblem.barrier = max(subproblem.lowered_barrier(), self.least_barrier)
+            if subproblem.barrier <= gentle and self._rules.fire(GentleFall):
+                subproblem.barrier = gentle
+                break
+            if subproblem.barrier == self.least_barrier or not subproblem.solved(iterate, errors):
                 break
         ceiling = subproblem.barrier / max(1.0, largest(iterate.y))
-        subproblem.penalty = max(min(subproblem.penalty, ceiling), _LEAST_PENALTY)
+        subproblem.penalty = max(min(subproblem.penalty, ceiling), self.least_penalty)
 
     def cut_penalty(self) -> bool:
         """False if σ was at its floor already."""
         before = self._subproblem.penalty
-        self._subproblem.penalty = max(0.1 * before, _LEAST_PENALTY)
+        self._subproblem.penalty = max(0.1 * before, self.least_penalty)
         return self._subproblem.penalty < before
 
     def raise_barrier(self, iterate: Iterate) -> bool:
-        """When bounds block the way to feasibility, push back from them; says whether it did.
-
-        Σ|y||c| is what the violation may yet cost, and a duality gap far below it is premature.
-        """
+        """Σ|y||c| is what the violation may yet cost; a duality gap far below is premature."""
         subproblem = self._subproblem
         level = dot(abs(iterate.y) + 1, abs(iterate.point.c)) / self._bound_count
-        if not level > 2 * subproblem.barrier:
+        if not (level > 2 * subproblem.barrier and self._rules.fire(RaiseBarrier)):
             return False
-        subproblem.barrier, self.raised = min(level, 100 * subproblem.barrier), True
+        subproblem.barrier, self.raised = (
+            min(level, RaiseBarrier.most_growth * subproblem.barrier),
+            True,
+        )
         return True

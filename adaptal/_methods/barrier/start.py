@@ -5,19 +5,27 @@ from contextlib import suppress
 import numpy as np
 
 from ..._core.matrices import Sparse, Symmetric, Vector, transpose_times
+from ..._core.rules import Rule
 from ..._core.vectors import largest
 from ..._forms.model import Model, NotFiniteError, Point
 from ..._forms.scaling import scaled
 from ..._forms.slacks import WithSlacks
-from ..run import Run
+from ..._forms.units import Units, measure_units
+from ..contract import Task
 from .kernels import Pair
 from .newton import Newton
-from .schedule import COLD_BARRIER
 from .subproblem import Iterate
 
-_COLD_MARGIN, _WARM_MARGIN = 1e-2, 1e-12
-_LARGEST_FIRST_MULTIPLIER = 1e3
-_LARGEST_ROW = 100.0
+
+class Start:
+    barrier, cold_margin, warm_margin = 0.1, 1e-2, 1e-12
+    largest_multiplier, largest_gradient = 1e3, 100.0
+
+
+class FlatStart(Rule):
+    """The worst of all bounds limits each step, so the more there are, the flatter f is made."""
+
+    budget = 1000.0  # The largest gradient of f, times the number of bounds.
 
 
 def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | float) -> Vector:
@@ -28,26 +36,24 @@ def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | floa
     return np.clip(x, np.maximum(lower + room, least), np.minimum(upper - room, most))
 
 
-def standard_form(run: Run) -> tuple[WithSlacks, Point]:
+def standard_form(task: Task) -> tuple[WithSlacks, Point, Units]:
     """The scaled model with slacks, and its first point. Given multipliers, x0 hardly moves."""
-    margin = _COLD_MARGIN if run.y0 is None else _WARM_MARGIN
-    original = run.begin(pushed_inside(run.x0, run.gate.xl, run.gate.xu, margin))
-    run.calibrate(original)
-    # The worst of all bounds limits each step, so the more there are, the more central the start
-    # must be: the objective is made flatter against the first barrier.
+    margin = Start.cold_margin if task.y0 is None else Start.warm_margin
+    original = task.begin(pushed_inside(task.x0, task.gate.xl, task.gate.xu, margin))
+    units, steepest = measure_units(original), Start.largest_gradient
     sides = (original.xl, original.xu, original.cl, original.cu)
-    count = sum(int(np.isfinite(side).sum()) for side in sides) - 2 * np.count_nonzero(
-        original.cl == original.cu
-    )
-    steepest = min(max(1000 / max(int(count), 1), 1.0), 100.0)
-    model = WithSlacks(scaled(original, _LARGEST_ROW, run.units, steepest))
+    count = sum(np.isfinite(side).sum() for side in sides) - 2 * (original.cl == original.cu).sum()
+    flat = max(FlatStart.budget / max(int(count), 1), 1.0)
+    if flat < min(steepest, largest(original.start.gradient)) and task.rules.fire(FlatStart):
+        steepest = flat
+    model = WithSlacks(scaled(original, Start.largest_gradient, units, steepest))
     # A constraint that holds with some room keeps its exact slack, and so stays satisfied.
     x = model.start.x
     roomy = pushed_inside(x, model.xl, model.xu, 1e-3 * margin) == x
     x = np.where(roomy, x, pushed_inside(x, model.xl, model.xu, margin))
     point = model.lift(x, model.start.inner)
     model.lift_derivatives(point)
-    return model, point
+    return model, point, units
 
 
 def unit_duals(model: Model) -> Pair:
@@ -69,7 +75,7 @@ def fresh_iterate(model: Model, point: Point, duals: Pair, newton: Newton) -> It
             Symmetric(indptr, indices, 0 * data), point.jacobian, np.ones(n), 1e-8
         ):
             y = newton.system.solve(np.concatenate((duals[0] - duals[1] - point.gradient, zeros)))
-            if abs(y[n:]).max() <= _LARGEST_FIRST_MULTIPLIER:
+            if abs(y[n:]).max() <= Start.largest_multiplier:
                 return Iterate(point, y[n:], duals)
     return Iterate(point, zeros, duals)
 
@@ -85,8 +91,8 @@ def warm_iterate(
     distance = np.where(slope > 0, point.x - model.xl, model.xu - point.x)
     error = max(largest(point.c), largest(slope * np.minimum(distance, 1)) / max(1.0, largest(y)))
     if barrier is None:
-        barrier = min(max(1e-7 * error * error, 1e-14), COLD_BARRIER)
-    margin = np.minimum(barrier / np.maximum(abs(slope), barrier**0.5), _COLD_MARGIN)
+        barrier = min(max(1e-7 * error * error, 1e-14), Start.barrier)
+    margin = np.minimum(barrier / np.maximum(abs(slope), barrier**0.5), Start.cold_margin)
     with suppress(NotFiniteError):
         inside = model.evaluate(pushed_inside(point.x, model.xl, model.xu, margin))
         model.differentiate(inside)

@@ -1,11 +1,16 @@
 """The triple (x, y, μ) and the paper's measures at it."""
 
-from ..._core.matrices import Vector, transpose_times
+import numpy as np
+
+from ..._core.matrices import Hessian, Vector, transpose_times
 from ..._core.vectors import combined, dot, largest, projected_norms
 from ..._forms.model import Model, Point
 
-LEAST_PENALTY = 1e-12
-PENALTY_CUT = 0.1  # γ_μ
+
+def required_decrease(attainable: float, violation: float, target: float) -> float:
+    """The right side of (13c), for κ3·Δq_v(r̄) = `attainable`, t_j = `target` and κ_t = 0.9."""
+    aim = 0.9 * target
+    return min(attainable, 0.5 * (violation * violation - aim * aim))
 
 
 class Iterate:
@@ -14,12 +19,19 @@ class Iterate:
     Each stationarity measure is a pair: its 2-norm and its ∞-norm.
     """
 
-    def __init__(self, model: Model, y: Vector, penalty: float) -> None:
+    least_penalty, penalty_cut, steering_cut = 1e-12, 0.1, 0.7  # γ_μ outside and within steering
+
+    def __init__(self, model: Model, y: Vector, penalty: float, tol: float) -> None:
         self.model, self.y, self.penalty = model, y, penalty
+        self.least_target = tol
+        """The targets stop falling near this; rounding would make lower ones unreachable."""
+        self.predicted_multipliers = y
+        """π with c replaced by the last step's linearization, whose error π would divide by μ."""
         self.move_to(model.start)
 
     def move_to(self, point: Point) -> None:
         self.point = point
+        self._hessians: list[tuple[Vector, Hessian]] = []
         self.lower, self.upper = self.model.xl - point.x, self.model.xu - point.x
         self.violation = dot(point.c, point.c) ** 0.5  # ‖c‖₂
         self.worst_violation = largest(point.c)  # ‖c‖∞
@@ -39,10 +51,18 @@ class Iterate:
 
     def cut_penalty(self, factor: float) -> bool:
         """μ ← factor·μ, down to its floor. False if it was there already."""
-        if self.penalty <= LEAST_PENALTY:
+        if factor <= 1 and self.penalty <= self.least_penalty:
             return False
-        self.set_penalty(max(factor * self.penalty, LEAST_PENALTY))
+        self.set_penalty(max(factor * self.penalty, self.least_penalty))
         return True
+
+    def hessian(self, y: Vector) -> Hessian:
+        """∇²(f + yᵀc). The last two are kept, as LANCELOT's two models need."""
+        for known, hessian in self._hessians:
+            if known is y or np.array_equal(known, y):
+                return hessian
+        self._hessians = [(y, self.model.hessian(self.point, y)), *self._hessians[:1]]
+        return self._hessians[0][1]
 
     def measure(self, gradient: Vector) -> tuple[float, float]:
         """The norms of P(x − gradient) − x."""

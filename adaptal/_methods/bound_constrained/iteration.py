@@ -1,83 +1,119 @@
-"""One step on L, from a Cauchy step to a new point. A family adds its rules for μ and y."""
+"""Steps on L within the bounds, each from a Cauchy step. A family adds its rules for μ and y."""
 
-from abc import ABC, abstractmethod
-from typing import Protocol
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
 
 from ..._core.matrices import Vector, times
+from ..._forms.model import Model
+from ..._forms.scaling import scaled
+from ..._forms.slacks import WithSlacks
+from ..._forms.units import measure_units
 from ..._steps.acceptance import Acceptance
 from ..._steps.box_qp import BoxSolver
 from ..._steps.merit import Merit
-from ..._steps.quadratic import reduction
+from ..._steps.quadratic import Quadratic, reduction
+from ..contract import AimLower, Ending, Family, Offer, Step, Steps, Task
 from .iterate import Iterate
-from .steer import CauchyStep
-
-FACE_TOLERANCE = 1e-6
+from .options import BoundConstrainedOptions
 
 
-class FallingTargets(Protocol):
-    tol: float
-    """The targets stop falling near this; rounding would make lower ones unreachable."""
+class CauchyStep(NamedTuple):
+    model: Quadratic
+    step: Vector  # s̄
+    decrease: float  # Δq̃(s̄), or Δq(s̄) in a trust region method
+    violation_decrease: float  # Δq_v(s̄)
+    radius: float  # Θ
 
 
-class BoundConstrainedIteration(ABC):
-    targets: FallingTargets
-    _face_tolerance = FACE_TOLERANCE
-    """The residual at which a face counts as solved, relative to ‖F_AL‖₂."""
+class BoundConstrained(Family):
+    largest_gradient = 100.0  # G
+    infeasible_penalty = 1e-8  # μ_min
+    acceptance: Acceptance
+    box_solver: BoxSolver
 
-    def __init__(
-        self, iterate: Iterate, acceptance: Acceptance, box_solver: BoxSolver, paper: bool
-    ) -> None:
-        self.iterate, self.box_solver = iterate, box_solver
-        self._acceptance, self._paper = acceptance, paper
-        self._predicted_multipliers = iterate.y
-        """π with c replaced by the last step's linearization.
+    def __init__(self, task: Task, options: BoundConstrainedOptions) -> None:
+        self._task, self._paper = task, options.paper
+        model = task.begin(task.x0)
+        if options.paper:
+            self.model = self.published_form(WithSlacks(model))
+        else:
+            self.units = measure_units(model)
+            self.model = WithSlacks(scaled(model, self.largest_gradient, self.units))
+        y = np.zeros(model.cl.size) if task.y0 is None else self.model.from_original(task.y0)
+        self.iterate = Iterate(self.model, y, options.initial_penalty, task.tol)
+        self.steering_cuts, self.stuck = 0, False
 
-        The true π also holds the error of that linearization over μ, which would inflate a
-        Hessian just when μ is small.
-        """
-        self.steering_cuts = 0
-        self.stuck_in_a_row = 0
+    def steps(self) -> Steps:
+        iterate, counted = self.iterate, False
+        while True:
+            finding = yield (step := self._standing(counted))
+            wanting = not finding.feasible or (finding.stationary and finding.costly)
+            on_target = not self._paper and iterate.violation <= iterate.least_target
+            if wanting and on_target and self._task.rules.fire(AimLower):
+                iterate.least_target = AimLower.lowered(iterate.least_target)
+            if step.cornered and not finding.feasible:
+                if finding.neighbour is not None:
+                    iterate.move_to(finding.neighbour)
+                elif iterate.penalty <= self.infeasible_penalty:  # (19)
+                    return Ending(step)
+                iterate.cut_penalty(iterate.penalty_cut)
+            self.advance()
+            counted = True
 
     @abstractmethod
     def advance(self) -> None:
         """Try one step, and update μ and y if that is due."""
 
     @abstractmethod
-    def forget_hessian(self) -> None:
-        """To be called whenever the iterate has moved."""
-
-    @abstractmethod
     def published_answer(self) -> tuple[Vector, float]:
         """The multipliers of the published stopping test, and ‖F_L‖∞ with them."""
 
-    def _step_from(self, cauchy: CauchyStep) -> bool:
-        """Improve the Cauchy step and try it. Returns whether x is stuck."""
-        stuck = self._take(*self._direction(cauchy))
-        self.stuck_in_a_row = self.stuck_in_a_row + 1 if stuck else 0
-        return stuck
+    def published_form(self, model: Model) -> Model:
+        return model
+
+    def _standing(self, counted: bool) -> Step:
+        iterate, tol, worst = self.iterate, self._task.tol, self.iterate.worst_violation
+        if self._paper:
+            y, error = self.published_answer()
+            offer = Offer.solution if max(worst, error) <= tol else Offer.none
+        else:
+            y, offer = iterate.best_multipliers()[0], Offer.solution
+        stationary = iterate.feasibility_measure[1] <= tol * min(1.0, worst)
+        columns = {
+            "penalty": iterate.penalty,
+            "steering_cuts": self.steering_cuts,
+            "factorized": int(self.box_solver.factorized),
+        }
+        cornered = stationary and worst > iterate.least_target
+        return Step(
+            iterate.point, y, columns, offer, counted, self.stuck, cornered, iterate.violation
+        )
 
     def _direction(self, cauchy: CauchyStep) -> tuple[Vector, float]:
         """A step that satisfies (13a), and its model reduction."""
         iterate = self.iterate
-        tolerance = self._face_tolerance * iterate.augmented_measure[0]
+        tolerance = self.box_solver.face_tolerance * iterate.augmented_measure[0]
         step = self.box_solver.improve(
             cauchy.model, cauchy.step, iterate.lower, iterate.upper, cauchy.radius, tolerance
         )
-        decrease = reduction(*cauchy.model, step, self._acceptance.convexified)
+        decrease = reduction(*cauchy.model, step, self.acceptance.convexified)
         return (step, decrease) if decrease >= cauchy.decrease else (cauchy.step, cauchy.decrease)
 
-    def _take(self, step: Vector, predicted: float) -> bool:
-        """Returns whether x is stuck: rounding allows no progress on this subproblem."""
+    def _step_from(self, cauchy: CauchyStep) -> None:
+        """Improve the Cauchy step and try it. x is stuck if rounding allows no progress."""
         iterate, point = self.iterate, self.iterate.point
+        step, predicted = self._direction(cauchy)
         correction = None if self._paper else self.box_solver.correction
-        merit = Merit(iterate.model, iterate.y, iterate.penalty, correction)
-        trial = self._acceptance.take(merit, point, step, predicted)
+        merit = Merit(iterate.model, iterate.y, iterate.penalty, correction, self._task.rules)
+        trial = self.acceptance.take(merit, point, step, predicted)
         if trial is None:
-            return self._acceptance.exhausted(point)
+            self.stuck = self.acceptance.exhausted(point)
+            return
         linearized = point.c + times(point.jacobian, step)
-        self._predicted_multipliers = iterate.y + linearized / iterate.penalty
-        self.forget_hessian()
+        iterate.predicted_multipliers = iterate.y + linearized / iterate.penalty
         before = iterate.augmented_measure[0]
         iterate.move_to(trial)
         idle = merit.value(point) - merit.value(trial) <= merit.noise(point)
-        return idle and iterate.augmented_measure[0] >= 0.999 * before
+        self.stuck = idle and iterate.augmented_measure[0] >= 0.999 * before

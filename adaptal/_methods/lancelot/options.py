@@ -5,8 +5,6 @@ from typing import Literal
 
 from ..bound_constrained.options import BoundConstrainedOptions
 
-_PAPER_TOL = 1e-6
-
 
 @dataclass(frozen=True)
 class LancelotOptions(BoundConstrainedOptions):
@@ -18,4 +16,4 @@ class LancelotOptions(BoundConstrainedOptions):
     cauchy_search: Literal["auto", "exact", "backtracking"] = "auto"
 
     def default_tol(self, preset_tol: float) -> float:
-        return _PAPER_TOL if self.paper else preset_tol
+        return 1e-6 if self.paper else preset_tol

@@ -1,21 +1,20 @@
 """LANCELOT's targets η and ω, and what it does when a subproblem is solved."""
 
-from ..bound_constrained.iterate import PENALTY_CUT, Iterate
+from ..bound_constrained.iterate import Iterate
 from .options import LancelotOptions
-
-_FIRST_TARGET = 0.1  # firstc and firstg
-_LIGHTEST_UPDATING_PENALTY = 0.1  # mu_tol
-_RESET_POWER, _TIGHTENING_POWER = 0.1, 0.9  # α_η and β_η
 
 
 class Targets:
     """η for ‖c‖∞, and ω for the projected gradient of L/μ."""
 
-    def __init__(self, iterate: Iterate, options: LancelotOptions, tol: float) -> None:
-        self._iterate, self.tol = iterate, tol
-        self.violation = options.violation_target or _FIRST_TARGET
-        self.stationarity = options.stationarity_target or _FIRST_TARGET
-        self._violation_scale = self.violation / self._rate() ** _RESET_POWER  # η0
+    first, lightest_updating_penalty = 0.1, 0.1  # firstc and firstg; mu_tol
+    reset_power, tightening_power = 0.1, 0.9  # α_η, β_η
+
+    def __init__(self, iterate: Iterate, options: LancelotOptions) -> None:
+        self._iterate = iterate
+        self.violation = options.violation_target or self.first
+        self.stationarity = options.stationarity_target or self.first
+        self._violation_scale = self.violation / self._rate() ** self.reset_power  # η0
         self._stationarity_scale = self.stationarity / self._rate()  # ω0
 
     def update(self) -> bool:
@@ -25,16 +24,16 @@ class Targets:
         """
         iterate, may_go_on = self._iterate, True
         on_target = iterate.worst_violation <= self.violation
-        if on_target and iterate.penalty <= _LIGHTEST_UPDATING_PENALTY:
+        if on_target and iterate.penalty <= self.lightest_updating_penalty:
             iterate.set_multipliers(iterate.first_order_multipliers())
-            violation = self.violation * self._rate() ** _TIGHTENING_POWER
+            violation = self.violation * self._rate() ** self.tightening_power
             stationarity = self.stationarity * self._rate()
         else:
-            may_go_on = iterate.cut_penalty(PENALTY_CUT)
-            violation = self._violation_scale * self._rate() ** _RESET_POWER
+            may_go_on = iterate.cut_penalty(iterate.penalty_cut)
+            violation = self._violation_scale * self._rate() ** self.reset_power
             stationarity = self._stationarity_scale * self._rate()
-        least_stationarity = 0.1 * self.tol
-        self.violation = max(violation, self.tol)
+        least_stationarity = 0.1 * iterate.least_target
+        self.violation = max(violation, iterate.least_target)
         self.stationarity = max(stationarity, least_stationarity)
         return may_go_on and stationarity > least_stationarity
 

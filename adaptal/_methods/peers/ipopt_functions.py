@@ -139,7 +139,7 @@ class IpoptFunctions:
         # CasADi drops a constant 0, as the objective of a feasibility problem is.
         f, c = (casadi.densify(function(x, p)) for function in self._functions[:2])
         own: dict[str, Any] = {"cache": dict(zip(_NAMES, self._functions, strict=True))}
-        if self._session.observed:
+        if self._session.run.observed:
             own["iteration_callback"] = self._reporter = self._iteration_callback()
         return casadi.nlpsol(
             "ipopt", "ipopt", {"x": x, "p": p, "f": f, "g": c}, {**settings, **own}

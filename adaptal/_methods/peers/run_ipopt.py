@@ -12,9 +12,8 @@ import numpy as np
 from ..._core.matrices import Vector
 from ..._core.result import Status
 from ..._verdict.judge import bound_multipliers
-from ..run import Outcome, Run
-from .options import PeerOptions
-from .session import MOST_ITERATIONS, Session
+from ..contract import Outcome
+from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
 # IPOPT tests a scaled problem, so it needs a margin to pass the judge on the unscaled one.
 _TOL_FACTOR = 1e-4

@@ -11,9 +11,8 @@ from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries, to_scip
 from ..._core.result import Status
 from ..._forms.model import Point
 from ..._verdict.judge import stationarity, violation
-from ..run import Outcome, Run
-from .options import PeerOptions
-from .session import MOST_ITERATIONS, Session
+from ..contract import Outcome
+from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
 _SLSQP_TOL_FACTOR = 1e-6
 _SLSQP_STATUS = {0: Status.optimal, 9: Status.iteration_limit}

@@ -1,19 +1,50 @@
 """What lies between a peer and a run: evaluations, reports and the final point."""
 
 from copy import copy
+from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..._core.matrices import Operator, Sparse, Symmetric, Vector
 from ..._core.result import Status
+from ..._forms.gate import Gate
 from ..._forms.model import NotFiniteError, Point
 from ..._verdict.judge import violation
-from ..run import Outcome, Run
+from ..contract import Outcome
+from ..options import Options
 
 MOST_ITERATIONS = 2**31 - 1
 """The peers count in C integers."""
+
+
+@dataclass(frozen=True)
+class PeerOptions(Options):
+    """`docs/peers.md` says what each peer does with `own_tol`, and without it."""
+
+    own_tol: float | None = None
+
+    def __post_init__(self) -> None:
+        self._require_positive("own_tol")
+
+
+class Run(Protocol):
+    """What the driver lends to a solver that has a loop of its own."""
+
+    gate: Gate
+    x0: Vector
+    y0: Vector | None
+    tol: float
+    max_iter: int
+    time_limit: float
+    iterations: int
+    started: float
+    observed: bool
+
+    def limit_reached(self) -> Status | None: ...
+
+    def report(self, point: Point, y: Vector) -> Status | None: ...
 
 
 class Session:
@@ -72,10 +103,6 @@ class Session:
             raise self._refusal("hessian")
         return hessian
 
-    @property
-    def observed(self) -> bool:
-        return self.run.log is not None or self.run.callback is not None
-
     def point(self, x: Vector) -> Point | None:
         """The judge's view of x, or None where that is not finite."""
         try:
@@ -86,8 +113,8 @@ class Session:
     def report(self, x: Vector, y: Vector) -> Status | None:
         """Show an iterate to the log and the callback, which may stop the peer."""
         try:
-            point = self.point(x) if self.observed else None
-            return None if point is None else self.run.report(self.gate, point, y)
+            point = self.point(x) if self.run.observed else None
+            return None if point is None else self.run.report(point, y)
         except BaseException as error:
             self.error = error
             raise

@@ -1,38 +1,40 @@
 """Newton's method on the KKT system, with complementarity written as min(−g, μ) = 0."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..._core.matrices import Mask, Sparse, Symmetric, Vector, times, transpose_times
-from ..._forms.model import NotFiniteError
+from ..._core.rules import Rule, Rules
+from ..._forms.model import NotFiniteError, Point
 from ..._forms.one_sided import OneSided
 from ..._forms.scaling import with_scaled_rows
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
-from .measures import kkt_errors
-from .monitor import Monitor, Pair
+from .measures import Errors, kkt_errors
 
-_MOST_STEPS, _MOST_SETBACKS = 10, 2
-# The diagonal entry that keeps a variable where it is put.
-_HELD = 1e30
-# Both blocks are regularized, since active constraints may be dependent and solutions not unique.
-_SHIFTS, _DUAL_SHIFT = (1e-12, 1e-8, 1e-4), 1e-12
+
+class Setbacks(Rule):
+    """Newton's method is given up once it fails to make progress, or its error soars."""
+
+    progress, most, soaring = 0.9, 2, 1e4
 
 
 class Acceleration:
-    def __init__(self, model: OneSided, backend: BackendName, monitor: Monitor) -> None:
-        self._model, self._monitor = model, monitor
+    most_steps, held = 10, 1e30  # The second is a diagonal entry that keeps a variable put.
+    # Both blocks are regularized: active constraints may be dependent, and solutions not unique.
+    shifts, dual_shift = (1e-12, 1e-8, 1e-4), 1e-12
+
+    def __init__(self, model: OneSided, backend: BackendName, rules: Rules) -> None:
+        self._model, self._rules = model, rules
         self._system = RefinedSystem(backend, np.zeros(model.cl.size, bool))
         self._has_matrices = isinstance(model.start.jacobian, Sparse)
 
-    def attempt(self, pair: Pair, solved: Callable[[Pair], bool]) -> Pair | None:
-        """A pair that is `solved`, if Newton's steps from `pair` soon reach one."""
+    def iterates(self, point: Point, y: Vector) -> Iterator[tuple[Point, Vector, Errors]]:
         model, setbacks = self._model, 0
-        least, target = max(kkt_errors(model, *pair)), pair.point.x
-        for _ in range(_MOST_STEPS if self._has_matrices else 0):
-            self._monitor.check_limits()
-            if (step := self._step(pair, target)) is None:
+        least, target = max(kkt_errors(model, point, y)), point.x
+        for _ in range(self.most_steps if self._has_matrices else 0):
+            if (step := self._step(point, y, target)) is None:
                 break
             target, y = step
             try:
@@ -40,20 +42,17 @@ class Acceleration:
                 model.differentiate(point)
             except NotFiniteError:
                 break
-            pair = Pair(point, np.where(model.cl == 0, y, np.maximum(y, 0.0)))
-            self._monitor.count_newton(*pair)
-            if solved(pair):
-                return pair
-            error = max(kkt_errors(model, *pair))
-            setbacks += not error < 0.9 * least
-            least = min(least, error)
-            if setbacks > _MOST_SETBACKS or not error < 1e4 * max(1.0, least):
+            y = np.where(model.cl == 0, y, np.maximum(y, 0.0))
+            yield point, y, (errors := kkt_errors(model, point, y))
+            setbacks += not max(errors) < Setbacks.progress * least
+            least = min(least, max(errors))
+            soaring = not max(errors) < Setbacks.soaring * max(1.0, least)
+            if (setbacks > Setbacks.most or soaring) and self._rules.fire(Setbacks):
                 break
-        return None
 
-    def _step(self, pair: Pair, target: Vector) -> tuple[Vector, Vector] | None:
+    def _step(self, point: Point, y: Vector, target: Vector) -> tuple[Vector, Vector] | None:
         """The next x and y. `target` is the last x before its projection on the bounds."""
-        model, (point, y) = self._model, pair
+        model = self._model
         hessian = model.hessian(point, y)
         if not (isinstance(hessian, Symmetric) and isinstance(point.jacobian, Sparse)):
             self._has_matrices = False
@@ -78,6 +77,8 @@ class Acceleration:
     def _factor(self, hessian: Symmetric, rows: Sparse, held: Mask) -> bool:
         """False where the Lagrangian curves down along the active constraints."""
         return any(
-            self._system.factor(hessian, rows, np.where(held, _HELD, shift), _DUAL_SHIFT, True)
-            for shift in _SHIFTS
+            self._system.factor(
+                hessian, rows, np.where(held, self.held, shift), self.dual_shift, True
+            )
+            for shift in self.shifts
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._core.matrices import Mask, Vector
+from ..._core.rules import Rule, Rules
 from ..._core.vectors import descent_step, dot, largest
 from ..._steps.faces import breakpoints, interior, on_face
 from ..._steps.projected_cg import face_direction
@@ -12,13 +13,11 @@ from .options import SafeguardedOptions
 from .search import backtrack, decreases, extrapolate
 from .subproblem import Iterate, Subproblem
 
-_STAY = 0.1  # η: the share of the projected gradient that keeps us on a face
-_STILL_STEEP = 0.5  # β: the share of the slope, left after a full step, that calls for a longer one
-_SPECTRAL_RANGE = (1e-16, 1e16)
-_LONGEST_STEP = 100.0  # relative to x
-_MOST_PRODUCTS = 2000
-# Relative to the diagonal: on a singular face, rounding errors would otherwise swamp the step.
-_DAMPING = 1e-12
+
+class LongStep(Rule):
+    """Newton's step on a nearly singular face is cut to a length that a search can handle."""
+
+    longest = 100.0  # Relative to x.
 
 
 def factorizes(options: SafeguardedOptions, model: Quadratic) -> bool:
@@ -28,8 +27,12 @@ def factorizes(options: SafeguardedOptions, model: Quadratic) -> bool:
 
 
 class ActiveSetStep:
-    def __init__(self, options: SafeguardedOptions) -> None:
-        self._options = options
+    stay = 0.1  # η: the share of the projected gradient that keeps us on a face
+    damping = 1e-12  # Of the diagonal: on a singular face, rounding would swamp the step.
+    most_products = 2000
+
+    def __init__(self, options: SafeguardedOptions, rules: Rules) -> None:
+        self._options, self._rules = options, rules
         self._shifted = ShiftedModel(options.factorization)
 
     def take(
@@ -37,7 +40,7 @@ class ActiveSetStep:
     ) -> Iterate | None:
         """The next iterate, or None if no step is acceptable."""
         free = interior(np.zeros(iterate.lower.size), iterate.lower, iterate.upper)
-        if largest(on_face(iterate.projected, free)) >= _STAY * iterate.residual:
+        if largest(on_face(iterate.projected, free)) >= self.stay * iterate.residual:
             direction = self._newton_direction(subproblem, iterate, free)
             if dot(direction, iterate.gradient) < 0 and (
                 found := _search_face(subproblem, iterate, direction)
@@ -50,29 +53,31 @@ class ActiveSetStep:
 
     def _newton_direction(self, subproblem: Subproblem, iterate: Iterate, free: Mask) -> Vector:
         model = subproblem.quadratic(iterate, iterate.y)
-        longest = _LONGEST_STEP * max(1.0, largest(iterate.point.x))
+        longest = LongStep.longest * max(1.0, largest(iterate.point.x))
         if factorizes(self._options, model):
             self._shifted.reset(model)
-            if not self._shifted.factor(free, _DAMPING * self._shifted.diagonal):
+            if not self._shifted.factor(free, self.damping * self._shifted.diagonal):
                 return np.zeros(free.size)
             direction = -self._shifted.solve(model.gradient)
         else:
             slope = on_face(model.gradient, free)
             forcing = min(0.01, iterate.residual**0.5)
-            products = min(20 + 5 * free.size, _MOST_PRODUCTS)
+            products = min(20 + 5 * free.size, self.most_products)
             limits = (longest, forcing * dot(slope, slope) ** 0.5, products)
             direction = face_direction(*model, diagonal_estimate(model), free, *limits)[0]
-        return direction * (longest / max(longest, largest(direction)))
+        if largest(direction) > longest and self._rules.fire(LongStep):
+            direction *= longest / largest(direction)
+        return direction
 
 
 def _spectral_length(iterate: Iterate, previous: Iterate | None) -> float:
     """sᵀs / sᵀy of the last step where that is positive, else a step of the size of x."""
-    length = max(1.0, largest(iterate.point.x)) / max(iterate.residual, _SPECTRAL_RANGE[0])
+    length = max(1.0, largest(iterate.point.x)) / max(iterate.residual, 1e-16)
     if previous is not None:
         step = iterate.point.x - previous.point.x
         bend = dot(step, iterate.gradient - previous.gradient)
         length = dot(step, step) / bend if bend > 0 else length
-    return min(max(length, _SPECTRAL_RANGE[0]), _SPECTRAL_RANGE[1])
+    return min(max(length, 1e-16), 1e16)
 
 
 def _search_face(subproblem: Subproblem, start: Iterate, direction: Vector) -> Iterate | None:
@@ -89,7 +94,7 @@ def _search_face(subproblem: Subproblem, start: Iterate, direction: Vector) -> I
     found = backtrack(subproblem, start, direction, 1.0, trial)
     if found is None or trial is None or found.point is not trial.point:
         return found
-    if dot(found.gradient, direction) < _STILL_STEEP * dot(start.gradient, direction):
+    if dot(found.gradient, direction) < 0.5 * dot(start.gradient, direction):  # β
         farther = extrapolate(subproblem, start, direction, 1.0, trial)
         if farther is not trial:
             return subproblem.accept(farther) or found

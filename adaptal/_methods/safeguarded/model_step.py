@@ -3,19 +3,18 @@
 import numpy as np
 
 from ..._core.matrices import Vector, row_norms, times
+from ..._core.rules import Rules
 from ..._core.vectors import dot, largest, within_radius
 from ..._forms.one_sided import OneSided
 from ..._forms.slacks import WithSlacks
 from ..._steps.box_qp import BoxSolver
+from ..._steps.merit import SecondOrder
 from ..._steps.quadratic import Quadratic, reduction
 from .active_set import factorizes
 from .options import SafeguardedOptions
 from .penalties import phr
 from .search import backtrack
 from .subproblem import Iterate, Subproblem, Trial
-
-_FACE_TOLERANCE = 1e-6
-_MOST_CORRECTIONS = 3
 
 
 class ModelStep:
@@ -25,11 +24,11 @@ class ModelStep:
     alone lets it see the kinks of PHR's function ahead, as it sees the bounds.
     """
 
-    def __init__(self, model: OneSided, options: SafeguardedOptions) -> None:
-        self._options, self._widened = options, WithSlacks(model)
+    def __init__(self, model: OneSided, options: SafeguardedOptions, rules: Rules) -> None:
+        self._options, self._widened, self._rules = options, WithSlacks(model), rules
         self._solvers = {
-            True: BoxSolver("factorization", options.factorization, convexified=False),
-            False: BoxSolver("cg", options.factorization, convexified=False),
+            True: BoxSolver("factorization", options.factorization, False, rules),
+            False: BoxSolver("cg", options.factorization, False, rules),
         }
         self._radius = max(1.0, largest(model.start.x))
         self._predicted: tuple[Iterate | None, Vector] = (None, np.empty(0))
@@ -42,7 +41,7 @@ class ModelStep:
         self._radius = max(self._radius, 1e-8 * max(1.0, largest(point.x)))
         model, lower, upper = self._box_qp(subproblem, iterate, y)
         solver = self._solvers[factorizes(self._options, model)]
-        tolerance = _FACE_TOLERANCE * iterate.residual / subproblem.rho
+        tolerance = BoxSolver.face_tolerance * iterate.residual / subproblem.rho
         reach = max(largest(lower), largest(upper))
         step = solver.improve(model, np.zeros(lower.size), lower, upper, reach, tolerance)
         direction = step[: point.x.size]
@@ -53,7 +52,9 @@ class ModelStep:
         trial = subproblem.trial(point, 1.0, direction)
         if trial is not None:
             predicted = subproblem.rho * reduction(*model, step, False)
-            trial = _corrected(subproblem, iterate, trial, linearized, predicted, solver)
+            trial = _corrected(
+                subproblem, iterate, trial, linearized, predicted, solver, self._rules
+            )
         found = backtrack(subproblem, iterate, direction, 1.0, trial)
         if found is None:
             return None
@@ -94,13 +95,15 @@ def _corrected(
     linearized: Vector,
     predicted: float,
     solver: BoxSolver,
+    rules: Rules,
 ) -> Trial:
     """The trial, bent back towards the linearized constraints while that lowers L."""
     weights = 1.0 if subproblem.function is phr else np.sqrt(start.curvatures / subproblem.rho)
-    for _ in range(_MOST_CORRECTIONS):
+    for _ in range(SecondOrder.most):
         error = weights * (trial.point.c - linearized)
-        good = trial.value <= start.value + start.noise - 0.9 * predicted
-        if good or subproblem.rho * dot(error, error) <= 0.1 * abs(predicted):
+        good = trial.value <= start.value + start.noise - SecondOrder.good * predicted
+        slight = subproblem.rho * dot(error, error) <= SecondOrder.slight * abs(predicted)
+        if good or slight or not rules.fire(SecondOrder):
             break
         corrected = subproblem.trial(trial.point, 1.0, solver.correction(error)[: start.lower.size])
         if corrected is None or corrected.value >= trial.value:

@@ -1,15 +1,14 @@
 """The options of the safeguarded family."""
 
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from dataclasses import dataclass
+from typing import Literal
 
-from ..._linalg.backends import BackendName, require_backend
 from ..._steps.box_qp import StepName
-from ..options import Options
+from ..options import FamilyOptions
 
 
 @dataclass(frozen=True)
-class SafeguardedOptions(Options):
+class SafeguardedOptions(FamilyOptions):
     """`docs/safeguarded.md` describes each field."""
 
     penalty_function: Literal["phr", "hyperbolic", "exponential", "log-sigmoid"] = "phr"
@@ -32,20 +31,14 @@ class SafeguardedOptions(Options):
     model_steps_after: int | None = 10
     paper: bool = False
     step: StepName = "auto"
-    factorization: BackendName = "auto"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._require_positive("initial_rho", "initial_multiplier", "max_outer", "max_inner")
         if not self.tau < 1:
             raise ValueError(f"tau must be below 1, got {self.tau!r}")
         if not 1 < self.gamma < float("inf"):
             raise ValueError(f"gamma must be above 1 and finite, got {self.gamma!r}")
-        require_backend(self.factorization)
 
     def default_tol(self, preset_tol: float) -> float:
         return 1e-8 if self.paper else preset_tol
-
-    def warm_up_variants(self) -> list[Self]:
-        eager = replace(self, model_steps_after=None if self.model_steps_after is None else 0)
-        sparse = replace(eager, factorization="qdldl"), replace(self, factorization="supernodal")
-        return [self, *sparse]

@@ -11,13 +11,11 @@ from .options import SafeguardedOptions
 from .penalties import PENALTY_FUNCTIONS
 from .subproblem import Iterate, Subproblem
 
-_FIRST_RHO_RANGE = (1e-8, 1e8)
-# A multiplicative update could never raise a multiplier that has fallen to 0.
-_LEAST_MULTIPLIER = 1e-10
-
 
 class Parameters:
     """λ̄, μ̄ and ρ, held as the subproblem that they define."""
+
+    least_multiplier = 1e-10  # A multiplicative update could never raise one that is 0.
 
     def __init__(self, model: OneSided, options: SafeguardedOptions, y0: Vector | None) -> None:
         self._options, self._inequality = options, model.cl < 0
@@ -59,12 +57,12 @@ class Parameters:
         if rule == "none" or (rule == "safeguarded" and largest(y) > bound):
             return self._neutral
         if self._multiplicative:
-            return np.where(self._inequality, np.maximum(y, _LEAST_MULTIPLIER), y)
+            return np.where(self._inequality, np.maximum(y, self.least_multiplier), y)
         return y
 
 
 def _balanced_rho(model: OneSided) -> float:
-    """10·max(1, |f|) / max(1, ½‖h‖² + ½‖g₊‖²) at the start."""
+    """10·max(1, |f|) / max(1, ½‖h‖² + ½‖g₊‖²) at the start, within [1e-8, 1e8]."""
     violations = excess(model, model.start)
     rho = 10 * max(1.0, abs(model.start.f)) / max(1.0, 0.5 * dot(violations, violations))
-    return min(max(rho, _FIRST_RHO_RANGE[0]), _FIRST_RHO_RANGE[1])
+    return min(max(rho, 1e-8), 1e8)

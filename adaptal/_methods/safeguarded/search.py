@@ -2,15 +2,13 @@
 
 from ..._core.matrices import Vector
 from ..._core.vectors import dot
-from ..._steps.acceptance import SUFFICIENT_DECREASE
+from ..._steps.acceptance import Acceptance, LineSearch
 from .subproblem import Iterate, Subproblem, Trial
-
-_MOST_CUTS, _MOST_DOUBLINGS = 60, 20
 
 
 def decreases(start: Iterate, trial: Trial, slope: float) -> bool:
     """Armijo's condition, as far as rounding lets us tell, for a step with this slope."""
-    return trial.value <= start.value + SUFFICIENT_DECREASE * slope + start.noise
+    return trial.value <= start.value + Acceptance.successful * slope + start.noise
 
 
 def backtrack(
@@ -18,7 +16,7 @@ def backtrack(
 ) -> Iterate | None:
     """Shorten the step by safeguarded interpolation; `trial` is the point at `length`."""
     slope = dot(start.gradient, direction)
-    for _ in range(_MOST_CUTS):
+    for _ in range(LineSearch.most_cuts):
         cut = 0.5
         if trial is not None:
             if not decreases(start, trial, length * slope):
@@ -34,8 +32,8 @@ def backtrack(
 def extrapolate(
     subproblem: Subproblem, start: Iterate, direction: Vector, length: float, best: Trial
 ) -> Trial:
-    """Double the step along the projected path for as long as L falls."""
-    for _ in range(_MOST_DOUBLINGS):
+    """Double the step along the projected path, up to 20 times, for as long as L falls."""
+    for _ in range(20):
         length *= 2
         trial = subproblem.trial(start.point, length, direction)
         if trial is None or not trial.value < best.value - start.noise:

@@ -13,8 +13,6 @@ from ..._forms.scaling import with_scaled_rows
 from ..._steps.quadratic import Quadratic
 from .penalties import PenaltyFunction, Terms, phr
 
-_EPSILON = 2.0**-52
-
 
 class Trial(NamedTuple):
     """A point without derivatives."""
@@ -102,7 +100,7 @@ class Subproblem(NamedTuple):
         if isinstance(jacobian, Sparse):
             jacobian = jacobian._replace(data=abs(jacobian.data))
         parts += float(abs(values).sum()) + dot(abs(y), abs(times(jacobian, size)))
-        measures = (projected, largest(projected), 4 * _EPSILON * parts)
+        measures = (projected, largest(projected), 4 * math.ulp(1.0) * parts)
         return Iterate(point, value, y, curvatures, gradient, lower, upper, *measures)
 
     def quadratic(self, iterate: Iterate, y: Vector) -> Quadratic:

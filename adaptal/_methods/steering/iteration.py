@@ -1,59 +1,58 @@
 """The iteration that BAL, AAL and AAL-safe share: lines 13 to 42 of Algorithm 3."""
 
-from ..._core.matrices import Hessian, Vector
-from ..._steps.acceptance import Acceptance, LineSearch, TrustRegion
+from typing import Any
+
+from ..._core.matrices import Vector
+from ..._forms.model import Model
+from ..._forms.scaling import scaled
+from ..._steps.acceptance import LineSearch, TrustRegion
 from ..._steps.box_qp import BoxSolver
-from ..bound_constrained.iterate import PENALTY_CUT, Iterate
-from ..bound_constrained.iteration import BoundConstrainedIteration
+from ..bound_constrained.iteration import BoundConstrained
+from ..contract import Task
 from .options import SteeringOptions
-from .steer import cauchy_step, steered_step
-from .updates import MULTIPLIER_RULES, Targets, basic_penalty
+from .state import State
+from .updates import adaptive_multipliers, basic_multipliers, basic_penalty, cauchy_steering
 
 
-class Iteration(BoundConstrainedIteration):
-    targets: Targets
-
-    def __init__(self, iterate: Iterate, options: SteeringOptions, tol: float) -> None:
-        acceptance: Acceptance = (
-            LineSearch() if options.acceptance == "line-search" else TrustRegion()
+class Steering(BoundConstrained):
+    def __init__(self, task: Task, options: SteeringOptions) -> None:
+        super().__init__(task, options)
+        self.acceptance = LineSearch() if options.acceptance == "line-search" else TrustRegion()
+        self.box_solver = BoxSolver(
+            options.step,
+            options.factorization,
+            self.acceptance.convexified,
+            task.rules,
+            options.paper,
         )
-        box_solver = BoxSolver(
-            options.step, options.factorization, acceptance.convexified, options.paper
+        self.state = State(self.iterate, self.acceptance, options)
+        self._steer = _chosen(options.steering_rule, cauchy=cauchy_steering)
+        self._multipliers = _chosen(
+            options.multiplier_rule, basic=basic_multipliers, adaptive=adaptive_multipliers
         )
-        super().__init__(iterate, acceptance, box_solver, options.paper)
-        self._options, self.targets = options, Targets(iterate, options, tol)
-        self._update_multipliers = MULTIPLIER_RULES[options.multiplier_rule]
-        self._hessian: Hessian | None = None
+        self._penalty = _chosen(options.penalty_rule, basic=basic_penalty)
 
     def advance(self) -> None:
-        iterate, options, targets = self.iterate, self._options, self.targets
-        while iterate.augmented_measure[0] == 0 and iterate.cut_penalty(PENALTY_CUT):
+        iterate, state = self.iterate, self.state
+        while iterate.augmented_measure[0] == 0 and iterate.cut_penalty(iterate.penalty_cut):
             pass
-        hessian = self._current_hessian()
-        if options.steering:
-            cauchy, self.steering_cuts = steered_step(
-                iterate, hessian, self._acceptance, targets.violation, options
-            )
-        else:
-            cauchy = cauchy_step(iterate, hessian, self._acceptance)
-        stuck = self._step_from(cauchy)
-        steers = options.steering and iterate.penalty > options.steering_floor
-        if self._update_multipliers(iterate, targets, stuck):
-            self._hessian = None
-        elif stuck or not steers:
-            basic_penalty(iterate, targets, stuck, options.penalty_cut)
+        state._begin_step()
+        if state._options.steering:
+            self._steer(state)
+        self.steering_cuts = state._cuts
+        self._step_from(state._cauchy_step())
+        state.stuck, state.updated = self.stuck, False
+        if (estimate := self._multipliers(state)) is not None:
+            state._accept(estimate)
+        self._penalty(state)
 
-    def forget_hessian(self) -> None:
-        self._hessian = None
+    def published_form(self, model: Model) -> Model:
+        return scaled(model, self.largest_gradient)
 
     def published_answer(self) -> tuple[Vector, float]:
         """(18)."""
         return self.iterate.y, self.iterate.lagrangian_measure()[1]
 
-    def _current_hessian(self) -> Hessian:
-        """∇²ℓ at y in the paper setting, and otherwise at the π that the last step predicted."""
-        if self._hessian is None:
-            iterate = self.iterate
-            y = iterate.y if self._options.paper else self._predicted_multipliers
-            self._hessian = iterate.model.hessian(iterate.point, y)
-        return self._hessian
+
+def _chosen(rule: Any, **by_name: Any) -> Any:
+    return rule if callable(rule) else by_name[rule]

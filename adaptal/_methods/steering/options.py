@@ -1,12 +1,12 @@
 """The options of the steering family."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from ..bound_constrained.iterate import PENALTY_CUT
+from ..bound_constrained.iterate import Iterate
 from ..bound_constrained.options import BoundConstrainedOptions
-from ..bound_constrained.steer import STEERING_CUT
 
 
 @dataclass(frozen=True)
@@ -14,13 +14,17 @@ class SteeringOptions(BoundConstrainedOptions):
     """`docs/steering.md` describes each field."""
 
     acceptance: Literal["line-search", "trust-region"] = "line-search"
-    multiplier_rule: Literal["basic", "adaptive"] = "adaptive"
+    steering_rule: Literal["cauchy"] | Callable[[Any], Any] = "cauchy"
+    multiplier_rule: Literal["basic", "adaptive"] | Callable[[Any], Any] = "adaptive"
+    penalty_rule: Literal["basic"] | Callable[[Any], Any] = "basic"
     multiplier_bound: float = math.inf
-    steering_cut: float = STEERING_CUT
-    penalty_cut: float = PENALTY_CUT
+    steering_cut: float = Iterate.steering_cut
+    penalty_cut: float = Iterate.penalty_cut
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if callable(self.steering_rule) and not self.steering:
+            raise ValueError("steering_rule needs a method that steers, such as aal-ls")
         for name in ("steering_cut", "penalty_cut"):
             if not 0 < getattr(self, name) <= 0.99:
                 raise ValueError(f"{name} must be in (0, 0.99], got {getattr(self, name)!r}")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..._methods.solve import solve
+from ..._driver.solve import solve
 from .._files import read_case
 from .._model import build
 from .solution import Solution, last_point

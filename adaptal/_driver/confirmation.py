@@ -1,21 +1,26 @@
 """A second look at a verdict that rests on finite differences."""
 
-from collections.abc import Callable
-
 from .._core.matrices import Vector
 from .._core.result import Status
+from .._core.rules import Rule
 from .._forms.model import NotFiniteError, Point
+from .._methods.contract import Outcome
+from .._methods.registry import Method
 from .._problem.approximation import ApproximatedFunctions
 from .._verdict.judge import stationarity
-from .run import Outcome, Run
+from .run import Run
+from .turns import conduct
 
 
-def solve_and_confirm(run: Run, solver: Callable[[], Outcome]) -> Outcome:
+class SecondLook(Rule):
     """A solution must hold under differences of a higher order, or the method goes on with them."""
-    outcome, functions = solver(), run.gate.functions
+
+
+def solve_and_confirm(run: Run, method: Method) -> Outcome:
+    outcome, functions = conduct(run, method), run.gate.functions
     if not (isinstance(functions, ApproximatedFunctions) and functions.differenced):
         return outcome
-    if outcome.status != Status.optimal:
+    if outcome.status != Status.optimal or not run.rules.fire(SecondLook):
         return outcome
     rough, y = outcome.model.to_original(outcome.point, outcome.y)
     point = Point(rough.x, rough.f, rough.c)
@@ -28,7 +33,7 @@ def solve_and_confirm(run: Run, solver: Callable[[], Outcome]) -> Outcome:
         outcome = outcome._replace(model=run.gate, point=point, y=y)
     else:
         run.x0, run.y0 = point.x, y
-        outcome = run.honest_about_feasibility(solver())
+        outcome = conduct(run, method)
         point, y = outcome.model.to_original(outcome.point, outcome.y)
     scale = max(1.0, abs(point.gradient).max(), abs(y).max(initial=0.0))
     floor = functions.rounding_error(y) / scale
@@ -42,6 +47,6 @@ def solve_and_confirm(run: Run, solver: Callable[[], Outcome]) -> Outcome:
 
 
 def _passes(run: Run, point: Point, y: Vector) -> bool:
-    if run.calibrated:
+    if run.test is not None:
         return run.test.optimal(point, y)
     return stationarity(run.gate, point, y) <= run.tol

@@ -4,9 +4,10 @@ import numpy as np
 
 from .._core.result import Result, Status
 from .._forms.model import Point, excess
+from .._methods.contract import Outcome
 from .._problem.approximation import ApproximatedFunctions
 from .._verdict.judge import bound_multipliers, stationarity, violation
-from .run import Outcome, Run
+from .run import Run
 
 _HEADLINES = {
     Status.optimal: "Found a first-order solution",
@@ -85,4 +86,4 @@ def _effort(run: Run, method: str) -> dict[str, object]:
     gate = run.gate
     counts = {"nit": run.iterations, **gate.counts()}
     times = {"time": run.elapsed(), "evaluation_time": gate.evaluation_time}
-    return {**counts, **times, "method": method}
+    return {**counts, **times, "method": method, "rules": " ".join(run.rules.fired)}

@@ -8,17 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.result import Result, Status
+from .._core.rules import Rules
 from .._forms.gate import Gate
 from .._forms.model import NotFiniteError
+from .._forms.units import measure_units
+from .._methods.contract import Outcome
+from .._methods.options import checked
+from .._methods.registry import Method, resolve
 from .._problem.arguments import finite_vector
 from .._problem.problem import Problem
+from .._verdict.stopping import StoppingTest
 from .confirmation import solve_and_confirm
 from .log import IterationLog
-from .method import Method
-from .options import checked
-from .registry import resolve
-from .run import Outcome, Run
-from .verdict import failed_start, result_of
+from .results import failed_start, result_of
+from .run import Run
 
 
 def solve(
@@ -70,6 +73,7 @@ def solve(
         x0=finite_vector("x0", problem.x0 if x0 is None else x0, problem.n),
         y0=None if y0 is None else finite_vector("y0", y0, problem.m),
         tol=preset.tol if tol is None else checked("tol", tol, float),
+        rules=Rules(getattr(preset.options, "without", "")),
         max_iter=preset.max_iter if max_iter is None else checked("max_iter", max_iter, int),
         time_limit=math.inf if time_limit is None else checked("time_limit", time_limit, float),
         log=IterationLog(verbose) if verbose or history else None,
@@ -91,16 +95,26 @@ def execute(run: Run, method: Method) -> Result:
         try:
             if (run.gate.xl == run.gate.xu).all():
                 return result_of(run, method.name, _only_point(run))
-            outcome = solve_and_confirm(run, lambda: method.solver(run, method.options))
+            outcome = solve_and_confirm(run, method)
             return result_of(run, method.name, outcome)
         except NotFiniteError as error:
             return failed_start(run, method.name, str(error))
+        except RuntimeError as error:
+            if not _wraps_stop_iteration(error):
+                raise
+            raise error.__cause__ or error from None
+
+
+def _wraps_stop_iteration(error: RuntimeError) -> bool:
+    """Python wraps a user's StopIteration when it passes through a family's generator."""
+    trace = error.__cause__.__traceback__ if isinstance(error.__cause__, StopIteration) else None
+    return trace is not None and trace.tb_frame.f_globals["__name__"].startswith("adaptal.")
 
 
 def _only_point(run: Run) -> Outcome:
     gate = run.gate.starting_at(run.x0)
-    run.calibrate(gate)
+    test = StoppingTest(gate, measure_units(gate), run.tol)
     y = np.zeros(gate.cl.size)
-    run.report(gate, gate.start, y)
-    status = Status.optimal if run.test.feasible(gate.start) else Status.infeasible
+    run.report(gate.start, y)
+    status = Status.optimal if test.feasible(gate.start) else Status.infeasible
     return Outcome(status, gate, gate.start, y, 1.0, "Every variable is fixed by its bounds.")

@@ -12,12 +12,14 @@ class IterationLog:
         self._printed = printed
         self._rows: list[Mapping[str, float]] = []
 
-    def add(self, row: Mapping[str, float]) -> None:
+    def add(self, row: Mapping[str, float], marks: str) -> None:
+        """`marks` names the rules that fired since the last row."""
         if self._printed:
             widths = [max(len(name), 15 if name == "fun" else 8) for name in row]
             if len(self._rows) % _HEADER_EVERY == 0 or row.keys() != self._rows[-1].keys():
                 print("  ".join(map(str.rjust, row, widths)))
-            print("  ".join(map(str.rjust, map(_cell, row, row.values()), widths)), flush=True)
+            cells = map(str.rjust, map(_cell, row, row.values()), widths)
+            print("  ".join([*cells, marks]).rstrip(), flush=True)
         self._rows.append(row)
 
     def history(self) -> dict[str, np.ndarray]:

@@ -1,15 +1,15 @@
 """Tiny solves that take a method through its kernels."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from .._core.matrices import Vector
+from .._core.rules import Rules
 from .._forms.gate import Gate
+from .._methods.registry import Method, resolve
 from .._problem.problem import Problem
-from .method import Method
-from .registry import resolve
 from .run import Run
 from .solve import execute
 
@@ -17,12 +17,18 @@ _SIZE = 12
 
 
 def warm_up(method: Method) -> None:
-    for name in method.helpers:
-        warm_up(resolve(name))
-    problem = _awkward_problem()
-    for options in method.options.warm_up_variants():
-        run = Run(Gate(problem), problem.x0, None, method.tol, 200, math.inf, None, None)
-        execute(run, replace(method, options=options))
+    """Compile the kernels, or load them from disk, so that no solve of a study waits for that."""
+    if method.name.startswith("auto"):
+        warm_up(resolve("aal-ls"))
+    problem, options = _awkward_problem(), asdict(method.options)
+    # Settings under which a tiny problem reaches the kernels that a large one needs.
+    eager: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
+    sparse = [eager | {"factorization": name} for name in ("qdldl", "supernodal")]
+    for changes in [{}, eager | {"step": "cg", "model_steps_after": 10}, *sparse]:
+        known = {name: value for name, value in changes.items() if name in options}
+        if known or not changes:
+            run = Run(Gate(problem), problem.x0, None, method.tol, Rules(), 200, math.inf)
+            execute(run, replace(method, options=method.options.changed(known)))
 
 
 def _awkward_problem() -> Problem:

@@ -1,0 +1,1 @@
+"""Runs every method, and alone owns limits, log, callback, verdicts, restarts and turns."""
