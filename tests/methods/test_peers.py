@@ -14,6 +14,18 @@ PEERS = ["ipopt", "slsqp", "trust-constr"]
 every_peer = pytest.mark.parametrize("peer", PEERS)
 
 
+def assert_solved(problem, result):
+    """The judge accepts the point, and the status is the peer's own verdict."""
+    assert max(adaptal.judge(problem, result.x, result.y)) <= 1e-6
+    # At a solution, rounding decides whether SLSQP's last line search fails.
+    if "slsqp said: Positive directional derivative for linesearch" in result.message:
+        assert result.status == Status.stalled and not result.success
+    else:
+        assert result.status == Status.optimal and result.success
+        if result.method == "slsqp":
+            assert "slsqp said: Optimization terminated successfully" in result.message
+
+
 def as_mx(problem):
     x = casadi.MX.sym("x", problem.n)
     f, c = problem._functions.graphs[0](x)
@@ -32,7 +44,8 @@ every_form = pytest.mark.parametrize(
 @every_form
 def test_hs71_in_silence(peer, form, capfd, recwarn):
     result = solve(form(hs71()), peer)
-    assert result.success and result.fun == pytest.approx(HS71_F, rel=1e-5)
+    assert_solved(hs71(), result)
+    assert result.fun == pytest.approx(HS71_F, rel=1e-5)
     for found, published in ((result.x, HS71_X), (result.y, HS71_Y), (result.z, HS71_Z)):
         assert found == pytest.approx(published, abs=1e-3)
     assert min(result.nit, result.nfev, result.njev) > 2 and np.isnan(result.penalty)
@@ -52,8 +65,10 @@ def test_planted_multipliers(peer):
 @every_form
 def test_maximizing_with_a_fixed_variable(peer, form):
     box = {"xl": [None, None, 1], "xu": [None, None, 1], "cl": 2, "cu": 3, "maximize": True}
-    result = solve(form(symbolic(3, casadi.sum1, [0.9, 0.7, 0], casadi.sumsqr, **box)), peer)
-    assert result.success and result.fun == pytest.approx(3, rel=1e-5)
+    problem = symbolic(3, casadi.sum1, [0.9, 0.7, 0], casadi.sumsqr, **box)
+    result = solve(form(problem), peer)
+    assert_solved(problem, result)
+    assert result.fun == pytest.approx(3, rel=1e-5)
     assert result.y == pytest.approx([0.5], rel=1e-3)
 
 
@@ -75,7 +90,8 @@ def test_an_objective_and_a_row_that_are_zero(peer):
 def test_a_problem_large_enough_for_sparse_matrices(peer):
     problem = symbolic(250, casadi.sumsqr, np.arange(250) / 250, casadi.sum1, cl=250, cu=250)
     result = solve(problem, peer)
-    assert result.success and result.y == pytest.approx([-2])
+    assert_solved(problem, result)
+    assert result.y == pytest.approx([-2])
 
 
 def test_ipopt_takes_the_steps_that_it_takes_when_casadi_differentiates():
@@ -125,13 +141,18 @@ def test_own_tol_replaces_the_default(peer):
     assert loose.nit < default.nit and loose.status == Status.optimal
 
 
+def test_slsqp_succeeds_where_it_stops_well_before_rounding_matters():
+    result = solve(hs71(), "slsqp", tol=1e-3, own_tol=1e-5)
+    assert result.success and result.x == pytest.approx(HS71_X, abs=1e-3)
+
+
 @every_peer
 def test_limits(peer):
     result = solve(hs71(), peer, max_iter=2)
     assert (result.status, result.nit) == (Status.iteration_limit, 2)
     assert solve(hs71(), peer, max_iter=0).nit == 0
     assert solve(hs71(), peer, time_limit=0).status == Status.time_limit
-    assert solve(hs71(), peer, max_iter=10**12).success
+    assert_solved(hs71(), solve(hs71(), peer, max_iter=10**12))
 
 
 @every_peer
