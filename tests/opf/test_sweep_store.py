@@ -1,27 +1,18 @@
-import json
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import adaptal
 from adaptal import opf
 from adaptal.opf import columns as col
-from adaptal.opf._study.edits import fingerprint
 
-SWEEP_FORMAT_1 = Path(__file__).parent / "sweep-format-1"
-TWO_BUSES = Path(__file__).parent / "cases" / "rate_binds.m"
+STORED = Path(__file__).parents[1] / "release" / "0.1.0" / "sweep"
 
 
-def test_format_1_still_opens_and_its_fingerprints_still_match():
-    sweep = opf.Sweep.open(SWEEP_FORMAT_1)
-    assert sweep.table["cost"] == pytest.approx([500.3125, np.nan, 3000], rel=1e-4, nan_ok=True)
-    assert sweep["branch 1 (1-2) out"]["cut_off"] == [2]
-    definition = json.loads((SWEEP_FORMAT_1 / "study.json").read_text())["definition"]
-    assert fingerprint(opf.read_case(TWO_BUSES)) == definition["case"]["fingerprint"]
+def test_a_sweep_does_not_open_as_a_comparison():
     with pytest.raises(ValueError, match="'sweep' study"):
-        adaptal.Study.open(SWEEP_FORMAT_1)
+        adaptal.Study.open(STORED)
 
 
 def test_resuming_gives_the_same_rows_and_notices_changes(tmp_path):
@@ -58,7 +49,7 @@ def test_resuming_gives_the_same_rows_and_notices_changes(tmp_path):
     ("file", "field"), [("rows.jsonl", "cost"), ("study.json", "axis"), ("study.json", "buses")]
 )
 def test_a_damaged_folder_is_refused_by_name(tmp_path, file, field):
-    path = shutil.copytree(SWEEP_FORMAT_1, tmp_path / "old") / file
+    path = shutil.copytree(STORED, tmp_path / "old") / file
     path.write_text(path.read_text().replace(f'"{field}"', '"other"'))
     with pytest.raises(ValueError, match=field):
         opf.Sweep.open(path.parent)

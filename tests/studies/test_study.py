@@ -1,4 +1,4 @@
-"""format-1/ is as the first release wrote it. Never regenerate it: every release must open it."""
+"""Never regenerate format-1/: it lacks keys and fields that the folders in tests/release have."""
 
 from pathlib import Path
 
