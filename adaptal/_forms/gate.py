@@ -1,11 +1,11 @@
 """The one gate through which methods call a problem's functions."""
 
 import math
-from time import perf_counter
 from typing import Self
 
 import numpy as np
 
+from .._core.clock import solve_clock
 from .._core.matrices import Hessian, Operator, Sparse, Vector, all_finite
 from .._core.vectors import clipped
 from .._problem.approximation import ApproximatedFunctions
@@ -42,9 +42,9 @@ class Gate(Model):
             raise NotFiniteError("step")
         x = clipped(x, self.xl, self.xu)
         self.nfev += 1
-        started = perf_counter()
+        started = solve_clock()
         f, c = self.functions.values(x)
-        self.evaluation_time += perf_counter() - started
+        self.evaluation_time += solve_clock() - started
         if not math.isfinite(f):
             raise NotFiniteError("objective")
         if not all_finite(c):
@@ -53,9 +53,9 @@ class Gate(Model):
 
     def differentiate(self, point: Point) -> None:
         self.njev += 1
-        started = perf_counter()
+        started = solve_clock()
         gradient, jacobian = self.functions.derivatives(point.x)
-        self.evaluation_time += perf_counter() - started
+        self.evaluation_time += solve_clock() - started
         if not all_finite(gradient):
             self._forgive_fixed("gradient", gradient, np.arange(gradient.size))
         if isinstance(jacobian, Sparse):
@@ -80,9 +80,9 @@ class Gate(Model):
         x^1.5, and are refused as a fault of the function.
         """
         self.nhev += 1
-        started = perf_counter()
+        started = solve_clock()
         hessian = self.functions.hessian(point.x, y, self.sign * weight)
-        self.evaluation_time += perf_counter() - started
+        self.evaluation_time += solve_clock() - started
         if isinstance(hessian, Operator) or all_finite(hessian.data):
             return hessian
         if point is self.start and ((self.xl < point.x) & (point.x < self.xu)).all():
