@@ -6,12 +6,16 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from .numba_hooks import install_hooks
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. Division by zero gives inf, as in NumPy."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    compiled = numba.njit(error_model="numpy")(function)
+    install_hooks(compiled)
+    return cast(Function, compiled)
 
 
 def either_way(function: Function) -> Function:
