@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import Any
 
+from .._core.clock import solve_clock
 from .._core.matrices import Vector
 from .._core.result import Result, Status
 from .._forms.model import Point
@@ -21,13 +21,13 @@ class Run(Task):
     log: IterationLog | None = None
     callback: Callable[[Result], Any] | None = None
     iterations: int = 0
-    started: float = field(default_factory=perf_counter)
+    started: float = field(default_factory=solve_clock)
     test: StoppingTest | None = None
     """That of the latest attempt, unless a peer's or a paper's own test is all that applies."""
     ever_feasible: bool = False
 
     def elapsed(self) -> float:
-        return perf_counter() - self.started
+        return solve_clock() - self.started
 
     def limit_reached(self) -> Status | None:
         if self.iterations >= self.max_iter:

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import lsq_linear
 
+from adaptal._core.rules import Rules
 from adaptal._steps.box_qp import BoxSolver
 from adaptal._steps.quadratic import Quadratic
 from tests.matrices import operator, sparse, symmetric
@@ -21,7 +22,7 @@ def minimize(solver, gradient, hessian, jacobian, lower, upper):
     step, as_published, matrix_free = SOLVERS[solver]
     forms = (operator, operator) if matrix_free else (symmetric, sparse)
     model = Quadratic(gradient, forms[0](hessian), 1.0, forms[1](jacobian))
-    box_solver = BoxSolver(step, "auto", False, as_published)
+    box_solver = BoxSolver(step, "auto", False, Rules(), as_published)
     return box_solver.improve(model, np.zeros(gradient.size), lower, upper, 10.0, 1e-10)
 
 

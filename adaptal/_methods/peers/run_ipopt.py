@@ -4,14 +4,14 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
 from ..._core.result import Status
-from ..._verdict.judge import bound_multipliers
+from ..._verdict.judge import bound_multipliers, stationarity, violation
 from ..contract import Outcome
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
@@ -50,16 +50,19 @@ _WARM_START = {
 
 
 def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
-    entered = perf_counter()
+    entered = solve_clock()
     from .ipopt_functions import IpoptFunctions  # It imports CasADi, which is slow to load.
 
     session = Session(run, "ipopt")
     x, y, setup_time = session.x0, run.y0, 0.0
+    if run.observed and (start := session.point(x)) is not None:
+        # Compiles the log's kernels now, since IPOPT's own clock would count that.
+        violation(run.gate, start), stationarity(run.gate, start, np.zeros(start.c.size))
     while True:
         functions, before = IpoptFunctions(session, x), run.iterations
         remaining = run.time_limit - (entered - run.started)
         solver = functions.solver(_settings(run, options, remaining, warm=y is not None))
-        built = perf_counter() - entered
+        built = solve_clock() - entered
         setup_time += built
         run.started += built
 
@@ -73,7 +76,7 @@ def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
         if functions.outgrown_at is None:
             break
         # IPOPT's patterns are fixed, so it has to start again where a new nonzero appeared.
-        x, y, entered = functions.outgrown_at, None, perf_counter()
+        x, y, entered = functions.outgrown_at, None, solve_clock()
 
     said = stats["return_status"]
     x, y = (found[name].full().ravel() for name in ("x", "lam_g"))

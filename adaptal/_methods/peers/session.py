@@ -2,11 +2,11 @@
 
 from copy import copy
 from dataclasses import dataclass
-from time import perf_counter
 from typing import Any, Protocol
 
 import numpy as np
 
+from ..._core.clock import solve_clock
 from ..._core.matrices import Operator, Sparse, Symmetric, Vector
 from ..._core.result import Status
 from ..._forms.gate import Gate
@@ -64,14 +64,14 @@ class Session:
         self._values_at = self._derivatives_at = b""
 
     def _call(self, function: Any, *arguments: Any) -> Any:
-        started = perf_counter()
+        started = solve_clock()
         try:
             return function(*arguments)
         except BaseException as error:
             self.error = error
             raise
         finally:
-            self.gate.evaluation_time += perf_counter() - started
+            self.gate.evaluation_time += solve_clock() - started
 
     def _refusal(self, matrix: str) -> ValueError:
         self.error = ValueError(
