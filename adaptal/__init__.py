@@ -9,6 +9,7 @@ from ._version import __version__ as __version__
 _HOMES = {
     "Problem": "._problem.problem",
     "Result": "._core.result",
+    "Solver": "._methods.peers.own_solver",
     "Status": "._core.result",
     "Study": "._studies.study",
     "check": "._problem.check",
@@ -25,6 +26,7 @@ _HOMES = {
 __all__ = [
     "Problem",
     "Result",
+    "Solver",
     "Status",
     "Study",
     "check",
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from ._catalog.specs import load, problem_set, problem_sets
     from ._core.result import Result, Status
     from ._driver.solve import solve
+    from ._methods.peers.own_solver import Solver
     from ._methods.registry import methods
     from ._problem.check import check
     from ._problem.problem import Problem
@@ -52,6 +55,8 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "steering":
+        return import_module(".steering", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'adaptal' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(_HOMES[name], __name__), name)

@@ -1,7 +1,7 @@
 """The clock that times a solve. It leaves out numba's compiler and cache."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
@@ -12,12 +12,15 @@ class _Pauses(threading.local):
     total = 0.0
     depth = 0
     began = 0.0
+    listener: Callable[[bool], None] | None = None
 
     def move_to(self, depth: int) -> None:
         if depth and not self.depth:
             self.began = perf_counter()
         elif self.depth and not depth:
             self.total += perf_counter() - self.began
+        if self.listener is not None and bool(depth) != bool(self.depth):
+            self.listener(bool(depth))
         self.depth = depth
 
 
@@ -30,6 +33,11 @@ def solve_clock() -> float:
     Only readings of the same thread can be compared.
     """
     return perf_counter() - _pauses.total
+
+
+def on_pause(listener: Callable[[bool], None]) -> None:
+    """`listener` gets True when this thread's clock stops, and False when it goes on."""
+    _pauses.listener = listener
 
 
 @contextmanager

@@ -54,7 +54,7 @@ class Run(Task):
             self.log.add(row, marks)
         if self.callback is not None and self.iterations:
             try:
-                self.callback(Result(x=point.x.copy(), y=y.copy(), rules=marks, **row))
+                self.callback(Result(x=point.x.copy(), y=y.copy(), **row, rules=marks))
             except StopIteration:
                 return Status.stopped
         return None

@@ -14,6 +14,7 @@ from .._forms.model import NotFiniteError
 from .._forms.units import measure_units
 from .._methods.contract import Outcome
 from .._methods.options import checked
+from .._methods.peers.own_solver import Solver
 from .._methods.registry import Method, resolve
 from .._problem.arguments import finite_vector
 from .._problem.problem import Problem
@@ -26,7 +27,7 @@ from .run import Run
 
 def solve(
     problem: Problem,
-    method: str = "auto",
+    method: str | Solver = "auto",
     x0: ArrayLike | None = None,
     y0: ArrayLike | None = None,
     tol: float | None = None,
@@ -43,7 +44,7 @@ def solve(
     Parameters
     ----------
     problem : Problem
-    method : str
+    method : str or Solver
         One of `adaptal.methods()`, in any case. It may carry options: ``"aal-ls?paper=true"``.
     x0, y0 : array_like, optional
         The starting point, in place of the problem's, and the first multipliers.

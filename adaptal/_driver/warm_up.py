@@ -1,13 +1,14 @@
 """Tiny solves that take a method through its kernels."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
 from .._core.matrices import Vector
 from .._core.rules import Rules
 from .._forms.gate import Gate
+from .._methods.barrier.options import AutoOptions
 from .._methods.registry import Method, resolve
 from .._problem.problem import Problem
 from .run import Run
@@ -18,9 +19,9 @@ _SIZE = 12
 
 def warm_up(method: Method) -> None:
     """Compile the kernels, or load them from disk, so that no solve of a study waits for that."""
-    if method.name.startswith("auto"):
+    if isinstance(method.options, AutoOptions):
         warm_up(resolve("aal-ls"))
-    problem, options = _awkward_problem(), asdict(method.options)
+    problem, options = _awkward_problem(), vars(method.options)
     # Settings under which a tiny problem reaches the kernels that a large one needs.
     eager: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
     sparse = [eager | {"factorization": name} for name in ("qdldl", "supernodal")]

@@ -17,6 +17,7 @@ class Gate(Model):
     """Counts the calls, keeps them within the bounds, refuses NaN, and turns max into min."""
 
     def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         self.xl, self.xu, self.cl, self.cu = problem.xl, problem.xu, problem.cl, problem.cu
         self.sign = -1.0 if problem.maximize else 1.0
         self.nfev = self.njev = self.nhev = 0

@@ -11,6 +11,7 @@ from .barrier.options import AutoOptions, BarrierOptions
 from .lancelot.iteration import Lancelot
 from .lancelot.options import LancelotOptions
 from .options import Options
+from .peers.own_solver import OwnOptions, Solver, solve_by_own
 from .peers.run_ipopt import solve_by_ipopt
 from .peers.run_scipy import solve_by_slsqp, solve_by_trust_constr
 from .peers.session import PeerOptions
@@ -112,10 +113,17 @@ def methods() -> dict[str, str]:
     return {name: method.description for name, method in _METHODS.items()}
 
 
-def resolve(method: str, options: Mapping[str, Any] | None = None) -> Method:
+def resolve(method: str | Solver, options: Mapping[str, Any] | None = None) -> Method:
     """The method `name` or `name?option=value&...`. Options in the name win over `options`."""
+    if isinstance(method, Solver):
+        if options:
+            raise ValueError(
+                f"the Solver {method.name!r} takes no options, got {', '.join(options)}"
+            )
+        return Method(solve_by_own, 1e-6, 3000, method.name, "", OwnOptions(method.function))
     if not isinstance(method, str):
-        raise TypeError(f"method must be a name such as 'aal-ls', got {type(method).__name__}")
+        kind = type(method).__name__
+        raise TypeError(f"method must be a name such as 'aal-ls' or an adaptal.Solver, got {kind}")
     name, own = split_parameters(method.lower())
     if name not in _METHODS:
         raise unknown_name("method", name, _METHODS)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._core.matrices import Operator, to_scipy
 from .._core.result import Result
 from .._driver.solve import solve
+from .._methods.peers.own_solver import Solver
 from .._problem.approximation import ApproximatedFunctions, GivenFunctions
 from .._problem.arguments import finite_vector
 from .._problem.differences import sparsity_of
@@ -23,7 +24,7 @@ def minimize(
     fun: Callable[..., Any],
     x0: ArrayLike,
     args: Any = (),
-    method: str | None = "auto",
+    method: str | Solver | None = "auto",
     jac: Any = None,
     hess: Any = None,
     hessp: Callable[..., Any] | None = None,
@@ -43,7 +44,7 @@ def minimize(
     ----------
     fun, x0, args, jac, hess, hessp, bounds, constraints, tol, callback
         As in SciPy.
-    method : str
+    method : str or Solver
         One of `adaptal.methods()`.
     options : dict, optional
         Those of SLSQP and trust-constr, the arguments of `adaptal.solve`, the method's options,

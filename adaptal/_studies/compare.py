@@ -9,12 +9,13 @@ from typing import Any
 
 from tqdm import tqdm
 
+from .._methods.peers.own_solver import Solver
 from .._methods.registry import STEERING_METHODS
 from .definition import define, differences
 from .progress import complete
 from .runners import runner_for
-from .runs import Compile, Inspect, Run, Solver
-from .settings import checked_solver
+from .runs import Compile, Entrant, Inspect, Run
+from .settings import checked_entrant
 from .sources import Given, Source, gather_sources
 from .store import holds_study, new_header, open_store
 from .study import KIND, Study
@@ -23,7 +24,7 @@ from .tasks import Runner
 
 def compare(
     problems: Given | Iterable[Given],
-    methods: str | Iterable[str] | None = None,
+    methods: str | Solver | Iterable[str | Solver] | None = None,
     *,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
@@ -42,9 +43,8 @@ def compare(
     ----------
     problems : str, Problem, or an iterable of them
         Names of sets, specs and `Problem` objects.
-    methods : str or iterable of str, optional
-        Names, which may carry options, as in ``"aal-ls?paper=true"``. By default the six
-        steering methods.
+    methods : str, Solver, or an iterable of them, optional
+        Names may carry options, as in ``"aal-ls?paper=true"``. By default the six steering methods.
     out : path, optional
         The folder that gets each row as it ends. If it holds this study, only the missing runs are
         made. Without it the rows stay in memory.
@@ -98,11 +98,19 @@ def compare(
             return Study(store.header, store.rows, folder)
 
 
-def _solvers(methods: str | Iterable[str] | None, *settings: Any) -> tuple[Solver, ...]:
+def _solvers(
+    methods: str | Solver | Iterable[str | Solver] | None, *settings: Any
+) -> tuple[Entrant, ...]:
     if methods is None:
         methods = STEERING_METHODS
-    names = methods.split(",") if isinstance(methods, str) else methods
-    solvers = {solver.label: solver for solver in (checked_solver(n, *settings) for n in names)}
+    given = methods.split(",") if isinstance(methods, str) else methods
+    solvers: dict[str, Entrant] = {}
+    for method in given if isinstance(given, Iterable) else [given]:
+        solver = checked_entrant(method, *settings)
+        if solvers.setdefault(solver.label.lower(), solver).method != solver.method:
+            raise ValueError(
+                f"two different methods are called {solver.label!r}; rename the Solver"
+            )
     if not solvers:
         raise ValueError("there are no methods to compare")
     return tuple(solvers.values())

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict
 from typing import Any, TypeAlias
 
 from .._methods.registry import resolve
+from .code_digest import code_digest, comparable
 from .plain import plain
-from .runs import Solver
+from .runs import Entrant
 from .sources import Source
 from .store import abridged
 
@@ -15,7 +15,7 @@ Definition: TypeAlias = dict[str, Any]
 
 
 def define(
-    sources: Sequence[Source], solvers: Sequence[Solver], samples: Mapping[str, Any]
+    sources: Sequence[Source], solvers: Sequence[Entrant], samples: Mapping[str, Any]
 ) -> Definition:
     definition = {
         "problems": [source.label for source in sources],
@@ -31,17 +31,25 @@ def define(
     return plain(definition, spell_non_finite=True)
 
 
-def solver_settings(solver: Solver) -> Definition:
-    options = asdict(resolve(solver.label, solver.options).options)
+def solver_settings(solver: Entrant) -> Definition:
+    chosen = vars(resolve(solver.method, solver.options).options)
+    options = {name: code_digest(v) if callable(v) else v for name, v in chosen.items()}
     return {"tol": solver.tol, "max_iter": solver.max_iter, "options": options}
 
 
 def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterator[str]:
     """How two `solver_settings` of the method `label` differ."""
     yield from changes(stored, wanted, ["tol", "max_iter"])
-    # An option that came with a later release had, in effect, its default value.
-    defaults = plain(asdict(resolve(label).options), spell_non_finite=True)
-    yield from changes(defaults | stored["options"], wanted["options"], wanted["options"])
+    there, here = stored["options"], wanted["options"]
+    if "function" not in here:
+        # An option that came with a later release had, in effect, its default value.
+        there = plain(vars(resolve(label).options), spell_non_finite=True) | there
+    if "function" in there.keys() ^ here.keys():
+        yield "one is a Solver, the other a method of adaptal"
+    else:
+        yield from changes(
+            there, here, [name for name in here if comparable(there.get(name), here[name])]
+        )
 
 
 def check_definition(definition: Definition) -> None:

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from .backlog import Backlog
 from .process import Ended, WorkerProcess
-from .tasks import Failure, Row, Stage, Task
+from .tasks import LONGEST_COMPILING, Failure, Row, Stage, Task
 
 _STARTING = Stage("starting", 600.0)
 # How often limits are checked; also how long Windows may take to notice Ctrl-C.
@@ -32,12 +32,25 @@ class _Seat:
     task: Task | None = None
     stage: Stage = _STARTING
     since: float = math.inf
+    compiled: float = 0.0
+    """Seconds of this stage that went into compiling, without a pause that still lasts."""
+    paused_at: float | None = None
 
     def enter(self, stage: Stage) -> None:
-        self.stage, self.since = stage, time.monotonic()
+        self.stage, self.since, self.compiled, self.paused_at = stage, time.monotonic(), 0.0, None
+
+    def pause(self, compiling: bool) -> None:
+        self.compiled, self.paused_at = (
+            self._off_the_clock(),
+            time.monotonic() if compiling else None,
+        )
+
+    def _off_the_clock(self) -> float:
+        lasting = 0.0 if self.paused_at is None else time.monotonic() - self.paused_at
+        return min(self.compiled + lasting, LONGEST_COMPILING)
 
     def elapsed(self) -> float:
-        return time.monotonic() - self.since
+        return time.monotonic() - self.since - self._off_the_clock()
 
     def overdue(self) -> bool:
         return self.task is not None and self.elapsed() > self.stage.seconds
@@ -105,6 +118,8 @@ class Pool:
     def _handle(self, seat: _Seat, message: Any) -> Iterator[Row]:
         if message is None:
             seat.ready = True
+        elif isinstance(message, bool):
+            seat.pause(message)
         elif isinstance(message, Stage):
             seat.enter(message)
         elif isinstance(message, Failure):

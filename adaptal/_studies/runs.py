@@ -9,6 +9,7 @@ import numpy as np
 from .._core.result import Result
 from .._driver.solve import solve
 from .._driver.warm_up import warm_up
+from .._methods.peers.own_solver import Solver
 from .._methods.registry import resolve
 from .._problem.problem import Problem
 from .._verdict.judge import judge
@@ -33,25 +34,33 @@ def hard_limit(time_limit: float) -> float:
 
 
 @dataclass(frozen=True)
-class Solver:
+class Entrant:
     """A method with all that the study passes to it."""
 
-    label: str
+    method: str | Solver
     options: Mapping[str, Any]
     tol: float
     max_iter: int
     time_limit: float
 
+    @property
+    def label(self) -> str:
+        return self.method if isinstance(self.method, str) else self.method.name
+
     def warm_up(self, context: Context) -> None:
+        """A user's functions are not called on any problem but the study's."""
+
         def compile_kernels() -> None:
             context.enter(_COMPILING)
-            warm_up(resolve(self.label, self.options))
+            if isinstance(self.method, str):
+                plain_options = {k: v for k, v in self.options.items() if not callable(v)}
+                warm_up(resolve(self.method, plain_options))
 
         context.keep(f"kernels of {self.label}", None, compile_kernels)
 
     def solve(self, problem: Problem, x0: Any = None, y0: Any = None) -> Result:
         limits: Row = {"tol": self.tol, "max_iter": self.max_iter, "time_limit": self.time_limit}
-        return solve(problem, self.label, x0, y0, **limits, **self.options)
+        return solve(problem, self.method, x0, y0, **limits, **self.options)
 
 
 def _load(source: Source, context: Context) -> Problem:
@@ -67,7 +76,7 @@ class Run:
     """One method on one problem."""
 
     source: Source
-    solver: Solver
+    solver: Entrant
 
     @property
     def group(self) -> Hashable:
@@ -118,7 +127,7 @@ def judged(problem: Problem, result: Result, tol: float) -> Row:
 class Compile:
     """Fills numba's cache from one worker, so that the others do not all compile the same code."""
 
-    solvers: tuple[Solver, ...]
+    solvers: tuple[Entrant, ...]
     group: Hashable = None
 
     def run(self, context: Context) -> Row:

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
+import cloudpickle
+
+from .._methods.peers.own_solver import Solver
 from .._methods.registry import resolve
 from .pool import available_cores
-from .runs import Solver
+from .runs import Entrant
 
 
 def worker_count(jobs: int | None) -> int:
@@ -15,19 +18,26 @@ def worker_count(jobs: int | None) -> int:
     return jobs or available_cores()
 
 
-def checked_solver(
-    name: str,
+def checked_entrant(
+    given: str | Solver,
     options: Mapping[str, Any] | None,
     tol: float | None,
     max_iter: int | None,
     time_limit: float | None,
-) -> Solver:
+) -> Entrant:
     _require_positive("tol", tol, Real)
     _require_positive("time_limit", time_limit, Real)
     _require_positive("max_iter", max_iter, Integral, or_zero=True)
-    method = resolve(name, options)
-    return Solver(
-        method.name,
+    method = resolve(given, options)
+    try:
+        cloudpickle.dumps(method.options)
+    except Exception as error:
+        raise TypeError(
+            f"method {method.name!r} cannot be sent to a worker process: {error}. "
+            "Its functions must not hold open files, locks or the like."
+        ) from error
+    return Entrant(
+        given if isinstance(given, Solver) else method.name,
         dict(options or {}),
         method.tol if tol is None else float(tol),
         method.max_iter if max_iter is None else int(max_iter),

@@ -7,6 +7,9 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 Row: TypeAlias = dict[str, Any]
 Value = TypeVar("Value")
 
+LONGEST_COMPILING = 3600.0
+"""Seconds that a stage may spend on compiling kernels, beyond its own limit."""
+
 
 @dataclass(frozen=True)
 class Stage:

@@ -1,6 +1,7 @@
 """The program of a worker process: pickled tasks on standard input, messages on standard output.
 
 It sends None when it is ready; then, for each task, its `Stage`s and at last a row or a `Failure`.
+In between, True says that it has begun to compile, and False that it has finished.
 """
 
 import ctypes
@@ -9,14 +10,14 @@ import os
 import pickle
 import signal
 import sys
-import time
 import traceback
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
 from typing import IO, Any
 
-from .tasks import Context, Failure, Stage
+from .._core.clock import on_pause, solve_clock
+from .tasks import LONGEST_COMPILING, Context, Failure, Stage
 
 RECEIVING = Stage("receiving the task", 600.0)
 
@@ -31,19 +32,27 @@ class _Reporter:
 
     def __init__(self, pipe: IO[bytes]) -> None:
         self._pipe = pipe
-        self._stage, self._since = RECEIVING, time.monotonic()
+        self._stage, self._since = RECEIVING, solve_clock()
 
     def send(self, message: Any) -> None:
         self._pipe.write(pickle.dumps(message))
         self._pipe.flush()
 
     def enter(self, stage: Stage) -> None:
-        self._stage, self._since = stage, time.monotonic()
+        self._stage, self._since = stage, solve_clock()
         self.send(stage)
+        self._set_alarm(stage.seconds)
+
+    def pause(self, compiling: bool) -> None:
+        self.send(compiling)
+        left = max(self._stage.seconds - (solve_clock() - self._since), 0.0)
+        self._set_alarm(LONGEST_COMPILING if compiling else left)
+
+    def _set_alarm(self, seconds: float) -> None:
         # This timer is a C thread, so it fires even if compiled code never releases the GIL.
         faulthandler.cancel_dump_traceback_later()
-        if stage.seconds < _LONGEST_ALARM:
-            faulthandler.dump_traceback_later(stage.seconds + _ALARM_DELAY, exit=True)
+        if seconds < _LONGEST_ALARM:
+            faulthandler.dump_traceback_later(seconds + _ALARM_DELAY, exit=True)
 
     def failure(self, error: BaseException) -> Failure:
         frame = traceback.extract_tb(error.__traceback__)[-1]
@@ -51,7 +60,7 @@ class _Reporter:
         origin = frame.name if frame.filename.startswith("<") else Path(frame.filename).name
         place = f"{origin}, line {frame.lineno}"
         message = f"{type(error).__name__} while {self._stage.name} ({place}): {error}"
-        return Failure(self._stage, message, time.monotonic() - self._since)
+        return Failure(self._stage, message, solve_clock() - self._since)
 
 
 def serve() -> None:
@@ -62,6 +71,7 @@ def serve() -> None:
     Thread(target=_listen, args=(incoming, inbox), daemon=True).start()
     reporter = _Reporter(outgoing)
     context = Context(reporter.enter)
+    on_pause(reporter.pause)
     reporter.send(None)
     while True:
         pickled = inbox.get()

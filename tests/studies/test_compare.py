@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import adaptal
-from adaptal._studies.runs import Run, Solver, judged
+from adaptal._studies.runs import Entrant, Run, judged
 from adaptal._studies.sources import Source, gather_sources
 from adaptal._studies.tasks import Context, Failure
 from tests.studies.toy_problems import nearest_point
@@ -60,7 +60,7 @@ def test_the_judge_decides_whatever_the_solver_claims():
 
 
 def test_a_problem_that_loads_too_slowly_is_not_the_solver_s_time_limit():
-    run, stages = Run(Source("nowhere:A"), Solver(METHOD, {}, 1e-5, 10, 1.0)), []
+    run, stages = Run(Source("nowhere:A"), Entrant(METHOD, {}, 1e-5, 10, 1.0)), []
     with pytest.raises(ValueError, match="nowhere"):
         run.run(Context(stages.append))
     row = run.failed(Failure(stages[-1], "killed", 3600.0, timed_out=True))

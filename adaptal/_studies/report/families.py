@@ -45,7 +45,10 @@ def profile_groups(methods: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _parse(method: str) -> tuple[str, dict[str, str]]:
-    return split_parameters(method.lower())
+    try:
+        return split_parameters(method.lower())
+    except ValueError:  # A Solver's name is free text.
+        return method.lower(), {}
 
 
 def _is_plain(baseline: str, of: str) -> bool:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..._driver.solve import solve
+from ..._methods.peers.own_solver import Solver
 from .._files import read_case
 from .._model import build
 from .solution import Solution, last_point
@@ -11,7 +12,7 @@ from .solution import Solution, last_point
 def solve_opf(
     case: Any,
     form: str = "polar",
-    method: str = "auto",
+    method: str | Solver = "auto",
     *,
     dc_lines: bool = False,
     start: Solution | None = None,
@@ -24,7 +25,7 @@ def solve_opf(
     case : Case, path, name or PYPOWER dict
         As for `read_case`. It is left unchanged.
     form : {"polar", "cartesian", "approximate", "dc"}
-    method : str
+    method : str or Solver
         One of `adaptal.methods()`.
     dc_lines : bool
         Whether to model the case's DC lines.

@@ -8,9 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..._methods.peers.own_solver import Solver
 from ..._studies.progress import complete
 from ..._studies.runners import runner_for
-from ..._studies.settings import checked_solver
+from ..._studies.settings import checked_entrant
 from ..._studies.store import Store, new_header, open_store
 from ..._studies.tasks import Runner
 from .._files import read_case
@@ -26,7 +27,7 @@ def sweep(
     case: Any,
     scenarios: Mapping[Any, Edit] | Iterable[Edit],
     form: str = "polar",
-    method: str = "auto",
+    method: str | Solver = "auto",
     *,
     dc_lines: bool = False,
     warm_start: bool = True,
@@ -65,7 +66,7 @@ def sweep(
         else.
     """
     workers = runner_for(jobs, scheduler, progress)
-    solver = checked_solver(method, options, tol, max_iter, time_limit)
+    solver = checked_entrant(method, options, tol, max_iter, time_limit)
     base = read_case(case)
     form = build(base, form, dc_lines).form  # Its errors and warnings belong here, not in a worker.
     recorded = [Scenario(None, fingerprint(base), {}, {}), *record_scenarios(base, scenarios)]

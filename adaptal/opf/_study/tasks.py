@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.result import Result
 from ..._studies.plain import plain
-from ..._studies.runs import SOLVING, Solver, failure_outcome, hard_limit
+from ..._studies.runs import SOLVING, Entrant, failure_outcome, hard_limit
 from ..._studies.store import abridged
 from ..._studies.tasks import Context, Failure, Row, Stage
 from .._case import Case, CaseError
@@ -43,7 +43,7 @@ class Setup:
     """The pickled case: bytes are quick to send again with each task."""
     form: str
     dc_lines: bool
-    solver: Solver
+    solver: Entrant
     details: bool
 
 
@@ -88,7 +88,9 @@ class ScenarioRun:
         context.enter(Stage("reading the solution", _PREPARING.seconds, known=known))
         best = min(attempts, key=lambda name: _rank(attempts[name]))
         result = attempts[best]
-        effort = {name: sum(tried[name] for tried in attempts.values()) for name in ("nit", "time")}
+        effort = {
+            name: _total([tried[name] for tried in attempts.values()]) for name in ("nit", "time")
+        }
         solution = Solution(model, result, setup.dc_lines)
         outcome = _outcome(solution, separation, setup.details)
         row = self._row(known | outcome | effort | {"start": best})
@@ -106,6 +108,11 @@ class ScenarioRun:
     def _row(self, fields: Row) -> Row:
         blank: Row = dict.fromkeys(ROW_FIELDS) | {"success": False} | {name: [] for name in _LISTS}
         return plain(blank | fields | {"scenario": self.scenario.label})
+
+
+def _total(values: list[Any]) -> Any:
+    """A user's solver need not count its iterations."""
+    return None if None in values else sum(values)
 
 
 def _rank(result: Result) -> tuple[bool, float]:

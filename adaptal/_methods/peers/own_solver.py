@@ -1,0 +1,113 @@
+"""A user's own solver, run like a peer."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._core.clock import solve_clock
+from ..._core.result import Status
+from ..._forms.model import NotFiniteError
+from ..._problem.arguments import finite_vector
+from ..._problem.problem import Problem, require_function
+from ..._verdict.judge import stationarity, violation
+from ..._verdict.multipliers import fitted_multipliers
+from ..contract import Outcome
+from ..options import Options, checked
+from .session import Run
+
+_COUNTED = {
+    "objective": "nfev",
+    "constraints": "nfev",
+    "gradient": "njev",
+    "jacobian": "njev",
+    "hessian": "nhev",
+}
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Your own solver, which goes wherever a method's name does.
+
+    Parameters
+    ----------
+    name : str
+        What results, rows and reports call it.
+    function : callable
+        ``function(problem, tol, time_limit)`` returns a mapping with ``x``, and if it likes ``y``,
+        ``nit`` and ``status``. Without ``y``, the judge finds multipliers itself.
+    """
+
+    name: str
+    function: Callable[[Problem, float, float], Mapping[str, Any]]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise TypeError(f"a Solver's name must be text, got {type(self.name).__name__}")
+        if not (self.name.strip() and self.name.isprintable()):
+            raise ValueError(f"a Solver's name must be one line of text, got {self.name!r}")
+        require_function("a Solver's function", self.function)
+
+
+@dataclass(frozen=True)
+class OwnOptions(Options):
+    function: Callable[..., Any]
+
+
+def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
+    calls: Counter[str] = Counter()
+    answer = options.function(_lent_problem(run, calls), run.tol, run.time_limit)
+    ended, gate = solve_clock(), run.gate
+    if not (isinstance(answer, Mapping) and answer.get("x") is not None):
+        raise TypeError(f"a Solver's function must return a mapping with 'x', got {answer!r:.80}")
+    x = finite_vector("the solver's x", answer["x"], gate.xl.size)
+    try:
+        point = copy(gate).starting_at(x).start
+    except NotFiniteError as error:
+        raise ValueError(f"the value of {error} is not finite at the solver's x") from None
+    point.x = x  # The judge is to see how far it lies outside the bounds.
+    if answer.get("y") is None:
+        y, reason = fitted_multipliers(gate, point), "The judge found the multipliers."
+    else:
+        y, reason = finite_vector("the solver's y", answer["y"], gate.cl.size), ""
+    counts: dict[str, Any] = {}
+    for field in ("nit", "nfev", "njev", "nhev"):
+        seen = max((calls[name] for name in calls if _COUNTED[name] == field), default=None)
+        given = answer.get(field)
+        counts[field] = seen if given is None else checked(f"the solver's {field}", given, int)
+    run.iterations, run.started = counts["nit"] or 0, run.started + solve_clock() - ended
+    run.report(point, y)
+    said, feasible = answer.get("status"), violation(gate, point) <= run.tol
+    status = Status.__members__.get(str(said).lower())
+    if status in (
+        None,
+        Status.evaluation_error,
+        Status.infeasible if feasible else Status.unbounded,
+    ):
+        late = solve_clock() - run.started >= run.time_limit
+        solved = feasible and stationarity(gate, point, y) <= run.tol
+        status = Status.optimal if solved else Status.time_limit if late else Status.stalled
+        reason += "" if said is None else f" Its own status was: {said}."
+    assert status is not None
+    return Outcome(status, gate, point, y, np.nan, reason.strip(), counts)
+
+
+def _lent_problem(run: Run, calls: Counter[str]) -> Problem:
+    """A copy that starts at this solve's x0 and counts its calls; changing it harms nobody."""
+    problem = copy(run.gate.problem)
+    for name in ("xl", "xu", "cl", "cu"):
+        setattr(problem, name, getattr(problem, name).copy())
+    problem.x0 = run.x0.copy()
+
+    def counting(name: str) -> Callable[..., Any]:
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            calls[name] += 1
+            return getattr(run.gate.problem, name)(*arguments, **keywords)
+
+        return call
+
+    vars(problem).update({name: counting(name) for name in _COUNTED})
+    return problem

@@ -1,0 +1,66 @@
+"""Multipliers for a point that came without any: those that the judge likes best."""
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.linalg import LinearOperator, lsmr, splu
+
+from .._core.matrices import Jacobian, Operator, Vector, row_norms, times, to_scipy, transpose_times
+from .._forms.model import Model, Point
+from .._forms.scaling import with_scaled_rows
+
+_MOST_STEPS, _MOST_HALVINGS = 100, 40
+# Keeps the multipliers of dependent rows as small as they can be.
+_DAMPING = 1e-7
+
+
+def fitted_multipliers(model: Model, point: Point) -> Vector:
+    """The y with the least sum of squares of the judge's gaps.
+
+    A gap is a slope times the room in its direction, so the sum is convex and piecewise quadratic.
+    Newton's method finds its minimum, starting from the piece on which nearby bounds are active.
+    """
+    norms = row_norms(point.jacobian)
+    norms[norms == 0] = 1.0
+    rows = with_scaled_rows(point.jacobian, 1 / norms)
+    values, sizes = np.r_[point.x, point.c], np.r_[np.ones(point.x.size), norms]
+    below = np.clip(values - np.r_[model.xl, model.cl], 0, 1) / sizes
+    above = np.clip(np.r_[model.xu, model.cu] - values, 0, 1) / sizes
+
+    def measure(y: Vector) -> tuple[float, Vector, Vector]:
+        slopes = np.r_[point.gradient + transpose_times(rows, y), -y]
+        rooms = np.where(slopes > 0, below, above)
+        return float(np.linalg.norm(slopes * rooms)), slopes, rooms
+
+    y = np.zeros(norms.size)
+    if y.size:
+        y = _newton_step(rows, measure(y)[1], np.minimum(below, above))
+    error, slopes, rooms = measure(y)
+    for _ in range(_MOST_STEPS if y.size else 0):
+        step = _newton_step(rows, slopes, rooms)
+        trials = (y + 0.5**k * step for k in range(_MOST_HALVINGS))
+        better = next((trial for trial in trials if measure(trial)[0] < (1 - 1e-9) * error), None)
+        if better is None:
+            break
+        y, (error, slopes, rooms) = better, measure(better)
+    return y / norms
+
+
+def _newton_step(rows: Jacobian, slopes: Vector, rooms: Vector) -> Vector:
+    """The change d of y that minimizes ‖rooms · (slopes + (Jᵀd, −d))‖."""
+    n = slopes.size - (m := rows.shape[0] if isinstance(rows, Operator) else rows.indptr.size - 1)
+    gaps = rooms * slopes
+    if isinstance(rows, Operator):
+        weighted = LinearOperator(
+            (n + m, m),
+            matvec=lambda d: rooms * np.r_[rows.transpose_times(d), -d],
+            rmatvec=lambda v: times(rows, (rooms * v)[:n]) - (rooms * v)[n:],
+            dtype=float,
+        )
+        return lsmr(weighted, -gaps, _DAMPING, atol=1e-12, btol=1e-12, maxiter=10 * m + 100)[0]
+    scaled = to_scipy(rows) @ scipy.sparse.diags_array(rooms[:n])
+    corner = scipy.sparse.diags_array(-(rooms[n:] ** 2) - _DAMPING**2)
+    system = scipy.sparse.block_array([[scipy.sparse.eye_array(n), scaled.T], [scaled, corner]])
+    try:
+        return splu(system.tocsc()).solve(np.r_[-gaps[:n], -(rooms * gaps)[n:]])[n:]
+    except RuntimeError:  # Singular to working precision.
+        return np.zeros(m)
