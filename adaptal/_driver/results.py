@@ -52,8 +52,7 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
         y=y.copy(),
         z=z,
         **residuals,
-        penalty=outcome.penalty,
-        **_effort(run, method) | dict(outcome.extras),
+        **{"penalty": outcome.penalty} | _effort(run, method) | dict(outcome.extras),
     )
 
 

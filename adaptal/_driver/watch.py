@@ -16,7 +16,7 @@ class Stuck(Rule):
 class Standstill(Rule):
     """Under the heaviest penalty, rounding in c/μ can keep y moving long after f has settled."""
 
-    penalty, change, steps = 1e-12, 1e-8, 100
+    change, steps = 1e-8, 100
 
 
 class Diverged(Rule):
@@ -50,8 +50,8 @@ class Watch:
         return None
 
     def _stands_still(self, step: Step) -> bool:
-        f, heavy = step.point.f, step.columns["penalty"] <= Standstill.penalty
-        if not heavy or abs(f - self._still_at) > Standstill.change * abs(f):
+        f = step.point.f
+        if not step.heaviest or abs(f - self._still_at) > Standstill.change * abs(f):
             self._still_at, self._still = f, 0
         return self._still > Standstill.steps and self._rules.fire(Standstill)
 

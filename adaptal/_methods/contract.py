@@ -73,6 +73,8 @@ class Step(NamedTuple):
     """The violation is stationary."""
     violation: float = 0.0
     """From a method that a light penalty can lead astray: its ‖c‖₂."""
+    heaviest: bool = False
+    """The penalty can grow no more."""
     feasible: bool = False
     """By the paper's own measure, in the paper setting."""
 

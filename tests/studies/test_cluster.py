@@ -64,6 +64,15 @@ def test_a_comparison_has_the_local_rows_and_resumes_a_local_folder(client, tmp_
     assert resumed[0] == local[0] and untimed(resumed) == untimed(local)
 
 
+def test_a_users_solver_runs_on_the_cluster(client):
+    methods = [
+        adaptal.Solver("right", lambda *_: {"x": [0.5, 0.5]}),
+        adaptal.Solver("raises", lambda *_: 1 / 0),
+    ]
+    right, raises = adaptal.compare(nearest_point(), methods, scheduler=client, progress=False).rows
+    assert right["solved"] and "ZeroDivisionError" in raises["message"]
+
+
 def test_a_sweep_runs_on_the_cluster_and_leaves_the_client_open(client):
     def tasks_done():
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())

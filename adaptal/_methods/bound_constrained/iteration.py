@@ -87,9 +87,8 @@ class BoundConstrained(Family):
             "factorized": int(self.box_solver.factorized),
         }
         cornered = stationary and worst > iterate.least_target
-        return Step(
-            iterate.point, y, columns, offer, counted, self.stuck, cornered, iterate.violation
-        )
+        events = self.stuck, cornered, iterate.violation, iterate.penalty <= iterate.least_penalty
+        return Step(iterate.point, y, columns, offer, counted, *events)
 
     def _direction(self, cauchy: CauchyStep) -> tuple[Vector, float]:
         """A step that satisfies (13a), and its model reduction."""

@@ -73,11 +73,13 @@ def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
         y, reason = fitted_multipliers(gate, point), "The judge found the multipliers."
     else:
         y, reason = finite_vector("the solver's y", answer["y"], gate.cl.size), ""
-    counts: dict[str, Any] = {}
+    counts = {
+        "penalty": _number(answer, "penalty"),
+        "evaluation_time": _number(answer, "evaluation_time"),
+    }
     for field in ("nit", "nfev", "njev", "nhev"):
         seen = max((calls[name] for name in calls if _COUNTED[name] == field), default=None)
-        given = answer.get(field)
-        counts[field] = seen if given is None else checked(f"the solver's {field}", given, int)
+        counts[field] = _number(answer, field, int, seen)
     run.iterations, run.started = counts["nit"] or 0, run.started + solve_clock() - ended
     run.report(point, y)
     said, feasible = answer.get("status"), violation(gate, point) <= run.tol
@@ -93,6 +95,12 @@ def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
         reason += "" if said is None else f" Its own status was: {said}."
     assert status is not None
     return Outcome(status, gate, point, y, np.nan, reason.strip(), counts)
+
+
+def _number(answer: Mapping[str, Any], field: str, kind: type = float, default: Any = None) -> Any:
+    given = answer.get(field)
+    missing = given is None or given != given  # A peer's penalty is NaN.
+    return default if missing else checked(f"the solver's {field}", given, kind)
 
 
 def _lent_problem(run: Run, calls: Counter[str]) -> Problem:

@@ -38,13 +38,13 @@ class Steering(BoundConstrained):
             pass
         state._begin_step()
         if state._options.steering:
-            self._steer(state)
+            _changing(self._steer, state)
         self.steering_cuts = state._cuts
         self._step_from(state._cauchy_step())
         state.stuck, state.updated = self.stuck, False
         if (estimate := self._multipliers(state)) is not None:
             state._accept(estimate)
-        self._penalty(state)
+        _changing(self._penalty, state)
 
     def published_form(self, model: Model) -> Model:
         return scaled(model, self.largest_gradient)
@@ -52,6 +52,11 @@ class Steering(BoundConstrained):
     def published_answer(self) -> tuple[Vector, float]:
         """(18)."""
         return self.iterate.y, self.iterate.lagrangian_measure()[1]
+
+
+def _changing(rule: Any, state: State) -> None:
+    if isinstance(rule(state), float):
+        raise ValueError("a rule changes μ by state.cut_penalty(factor), not by returning it")
 
 
 def _chosen(rule: Any, **by_name: Any) -> Any:
