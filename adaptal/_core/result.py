@@ -51,6 +51,8 @@ class Result(OptimizeResult):
         Seconds of wall-clock time, and the part of them spent on those evaluations.
     method : str
         The method that produced x.
+    rules : str
+        The names of the safeguards that fired, separated by spaces.
     history : dict of ndarray
         With ``history=True``: a column for each quantity of the iteration log.
     """

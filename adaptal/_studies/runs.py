@@ -8,7 +8,6 @@ import numpy as np
 
 from .._core.result import Result
 from .._driver.solve import solve
-from .._driver.warm_up import warm_up
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import resolve
 from .._problem.problem import Problem
@@ -16,6 +15,7 @@ from .._verdict.judge import judge
 from .plain import plain
 from .sources import Source
 from .tasks import Context, Failure, Row, Stage
+from .warm_up import warm_up
 
 _LOADING = Stage("loading the problem", 3600.0, shared=True)
 _COMPILING = Stage("compiling", 3600.0)

@@ -88,7 +88,7 @@ def test_warming_up_leaves_nothing_to_compile(method):
     script = f"""
 import gc, numba, adaptal
 from adaptal._methods.registry import resolve
-from adaptal._driver.warm_up import warm_up
+from adaptal._studies.warm_up import warm_up
 def compiled():
     kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
     return {{(k.__name__, s) for k in kernels for s in k.signatures}}

@@ -7,12 +7,12 @@ import numpy as np
 
 from .._core.matrices import Vector
 from .._core.rules import Rules
+from .._driver.run import Run
+from .._driver.solve import execute
 from .._forms.gate import Gate
 from .._methods.barrier.options import AutoOptions
 from .._methods.registry import Method, resolve
 from .._problem.problem import Problem
-from .run import Run
-from .solve import execute
 
 _SIZE = 12
 
