@@ -30,6 +30,20 @@ def finite_vector(name: str, given: ArrayLike, size: int | None = None) -> Vecto
     return array
 
 
+def typical_sizes(given: ArrayLike | None, size: int) -> Vector | None:
+    """`x_scale` at full length."""
+    if given is None:
+        return None
+    array = _floats("x_scale", given)
+    if array.shape not in ((), (size,), (size, 1)):
+        raise ValueError(f"x_scale has shape {array.shape}, expected ({size},) or a scalar")
+    sizes = np.full(size, array.reshape(-1))
+    for i in np.flatnonzero(~(np.isfinite(sizes) & (sizes > 0)))[:1]:
+        name = f"x_scale[{i}]" if array.ndim else "x_scale"
+        raise ValueError(f"{name} is {sizes[i]}; it must be positive and finite")
+    return sizes
+
+
 def _bound(name: str, given: ArrayLike | None, size: int, absent: float) -> Vector:
     if isinstance(given, list | tuple):
         given = [absent if value is None else value for value in given]

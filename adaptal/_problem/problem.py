@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core.matrices import Vector, to_scipy
 from .approximation import ApproximatedFunctions, GivenFunctions
-from .arguments import bound_pair, finite_vector
+from .arguments import bound_pair, finite_vector, typical_sizes
 from .callbacks import Callback, CallbackFunctions
 from .differences import sparsity_of
 from .functions import Functions
@@ -37,6 +37,9 @@ class Problem:
         Bounds. A scalar applies to every entry; None, or a magnitude of 1e20 and above, is no
         bound. Equal bounds fix a variable or make an equality. If neither `cl` nor `cu` is a
         vector, `constraints` is called once to count its rows.
+    x_scale : array_like, optional
+        The typical sizes of the variables: the distances over which they matter, whatever their
+        origin. They are positive and finite, and a scalar applies to every entry.
     maximize : bool
         Whether f is to be maximized.
     name : str
@@ -48,6 +51,8 @@ class Problem:
         The numbers of variables and constraints.
     x0, xl, xu, cl, cu : ndarray
         Copies of the arguments, at full length.
+    x_scale : ndarray or None
+        The same, or None if it was not given.
     """
 
     def __init__(
@@ -65,10 +70,11 @@ class Problem:
         xu: ArrayLike | None = None,
         cl: ArrayLike | None = None,
         cu: ArrayLike | None = None,
+        x_scale: ArrayLike | None = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> None:
-        self._set_variables(x0, xl, xu, None)
+        self._set_variables(x0, xl, xu, x_scale, None)
         require_function("objective", objective)
         optional = {"gradient": gradient, "constraints": constraints}
         for label, given in (optional | {"jacobian": jacobian, "hessian": hessian}).items():
@@ -102,6 +108,7 @@ class Problem:
         xu: ArrayLike | None = None,
         cl: ArrayLike | None = None,
         cu: ArrayLike | None = None,
+        x_scale: ArrayLike | None = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> Self:
@@ -113,7 +120,17 @@ class Problem:
 
         functions = CasadiFunctions.differentiate(x, objective, constraints)
         return cls._from_functions(
-            functions, functions.n, functions.m, x0, xl, xu, cl, cu, maximize=maximize, name=name
+            functions,
+            functions.n,
+            functions.m,
+            x0,
+            xl,
+            xu,
+            cl,
+            cu,
+            x_scale=x_scale,
+            maximize=maximize,
+            name=name,
         )
 
     @classmethod
@@ -127,6 +144,7 @@ class Problem:
         xu: ArrayLike | None = None,
         cl: ArrayLike | None = None,
         cu: ArrayLike | None = None,
+        x_scale: ArrayLike | None = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> Self:
@@ -143,7 +161,17 @@ class Problem:
         n = finite_vector("x0", x0, None).size
         functions = JaxFunctions(objective, constraints, n)
         return cls._from_functions(
-            functions, n, functions.m, x0, xl, xu, cl, cu, maximize=maximize, name=name
+            functions,
+            n,
+            functions.m,
+            x0,
+            xl,
+            xu,
+            cl,
+            cu,
+            x_scale=x_scale,
+            maximize=maximize,
+            name=name,
         )
 
     @classmethod
@@ -158,23 +186,30 @@ class Problem:
         cl: ArrayLike | None,
         cu: ArrayLike | None,
         *,
+        x_scale: ArrayLike | None = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> Self:
         """For the library's own models, whose derivatives need no conversion."""
         problem = cls.__new__(cls)
-        problem._set_variables(x0, xl, xu, n)
+        problem._set_variables(x0, xl, xu, x_scale, n)
         problem._set_functions(functions, m, cl, cu, maximize, name)
         return problem
 
     def _set_variables(
-        self, x0: ArrayLike, xl: ArrayLike | None, xu: ArrayLike | None, n: int | None
+        self,
+        x0: ArrayLike,
+        xl: ArrayLike | None,
+        xu: ArrayLike | None,
+        x_scale: ArrayLike | None,
+        n: int | None,
     ) -> None:
         self.x0 = finite_vector("x0", x0, n)
         self.n = self.x0.size
         if self.n == 0:
             raise ValueError("x0 is empty; a problem needs at least one variable")
         self.xl, self.xu = bound_pair("x", xl, xu, self.n)
+        self.x_scale = typical_sizes(x_scale, self.n)
 
     def _set_functions(
         self,

@@ -13,7 +13,7 @@ from .._core.result import Result
 from .._driver.solve import solve
 from .._methods.peers.own_solver import Solver
 from .._problem.approximation import ApproximatedFunctions, GivenFunctions
-from .._problem.arguments import finite_vector
+from .._problem.arguments import finite_vector, typical_sizes
 from .._problem.differences import sparsity_of
 from .._problem.problem import Problem
 from .settings import adapted_callback, solve_arguments
@@ -33,6 +33,8 @@ def minimize(
     tol: float | None = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
+    *,
+    x_scale: ArrayLike | None = None,
     **more_options: Any,
 ) -> Result:
     """Minimize `fun`, given as ``scipy.optimize.minimize`` takes it for SLSQP or trust-constr.
@@ -49,8 +51,10 @@ def minimize(
     options : dict, optional
         Those of SLSQP and trust-constr, the arguments of `adaptal.solve`, the method's options,
         and ``hess_sparsity``, the pattern of the Lagrangian's Hessian.
+    x_scale : array_like, optional
+        The typical sizes of the variables, as for `Problem`. It may also be in `options`.
     **more_options
-        The same, as SciPy passes them to a method of the user's.
+        Options, as SciPy passes them to a method of the user's.
 
     Returns
     -------
@@ -62,6 +66,8 @@ def minimize(
     method = settings.pop("method", "auto" if method is None else method)
     start = finite_vector("x0", x0)
     n = start.size
+    in_options = settings.pop("x_scale", None)
+    sizes = typical_sizes(in_options if x_scale is None else x_scale, n)
     lower, upper = variable_bounds(bounds, n)
     statement = Statement(
         np.clip(start, lower, upper),
@@ -83,7 +89,9 @@ def minimize(
     given = GivenFunctions(statement.pieces, None, pattern, statement.difference_hessian)
     functions = ApproximatedFunctions(given, lower, upper)
     cl, cu = np.hstack([np.empty((2, 0)), *statement.limits])
-    problem = Problem._from_functions(functions, n, cl.size, start, lower, upper, cl, cu)
+    problem = Problem._from_functions(
+        functions, n, cl.size, start, lower, upper, cl, cu, x_scale=sizes
+    )
     result = solve(problem, method, callback=adapted_callback(callback), **arguments)
     _add_trust_constr_fields(result, functions, bounded=bounds is not None)
     return result
