@@ -220,8 +220,9 @@ class Draw:
         center = x + self.size() * self.normal()
         if family == "ball":
             return ball(center)
-        curved = {"squares": squares, "exp": exponentials, "log-sum-exp": log_sum_exp}[family]
-        function = curved(self.matrix(), center)
+        curved: dict[str, Callable[[Array, Array], Smooth]]
+        curved = {"squares": squares, "exp": exponentials, "log-sum-exp": log_sum_exp}
+        function = curved[family](self.matrix(), center)
         return times(1 / np.linalg.norm(function(x)[1]), function)
 
     def slack_rows(self, x: Array, families: Iterable[str] = ("linear",)) -> list[Row]:
@@ -253,11 +254,11 @@ def convex(
     rng, n, x = draw.rng, draw.n, draw.point()
     xl, xu = draw.box(x)
     if flaw == "non-unique":
-        count = rng.integers(1, n)
+        count = int(rng.integers(1, n))
     elif objective == "linear" and families == ("linear",):
         count = n
     else:
-        count = rng.integers(objective != "quartic", n + 1)
+        count = int(rng.integers(objective != "quartic", n + 1))
     on_bounds = 1.0 if not families else 0.3 if np.isfinite([xl, xu]).any() else 0.0
 
     rows: list[Row] = []
@@ -319,7 +320,8 @@ def redundant(draw: Draw, rows: list[Row], x: Array, flaw: str) -> Row:
 def unconstrained(draw: Draw) -> Plain:
     x = draw.point()
     base = draw.function(draw.rng.choice(CURVED), x)
-    return Plain(plus(base, linear(-base(x)[1])), [], *draw.box(x, ["none"]), x)
+    xl, xu = draw.box(x, ["none"])
+    return Plain(plus(base, linear(-base(x)[1])), [], xl, xu, x)
 
 
 def log_utility(draw: Draw) -> Plain:
@@ -348,14 +350,14 @@ def double_wells(draw: Draw) -> Plain:
         center + np.array(t) @ axes[:k] for t in itertools.product(*zip(-left, right, strict=True))
     ]
     minima = [f(point)[0] for point in points]
-    box = draw.box(center, ["none", "loose"])
-    return Plain(f, [], *box, points[0], minima=minima, traps={"saddle": center})
+    xl, xu = draw.box(center, ["none", "loose"])
+    return Plain(f, [], xl, xu, points[0], minima=minima, traps={"saddle": center})
 
 
 def concave_box(draw: Draw) -> Plain:
     """Every corner is a local minimum."""
     center, q = draw.point() * draw.chance(0.5), draw.sizes(draw.n)
-    xl, xu = center + [[-1], [1]] * draw.rng.uniform(0.98, 1.02, (2, draw.n))
+    xl, xu = center + np.array([[-1], [1]]) * draw.rng.uniform(0.98, 1.02, (2, draw.n))
     f = quadratic(-np.diag(q), center)
     minima = [f(np.array(corner))[0] for corner in itertools.product(*zip(xl, xu, strict=True))]
     return Plain(f, [], xl, xu, xu.copy(), z=-f(xu)[1], minima=minima, traps={"saddle": center})
@@ -364,19 +366,23 @@ def concave_box(draw: Draw) -> Plain:
 def sphere(draw: Draw) -> Plain:
     """A linear function has one local minimum on a sphere, opposite its maximum."""
     center, a, radius = draw.point() * draw.chance(0.5), draw.normal(), draw.size()
-    rows, box = [Row(ball(center), radius**2, radius**2)], draw.box(center, ["none", "loose"])
+    rows = [Row(ball(center), radius**2, radius**2)]
+    xl, xu = draw.box(center, ["none", "loose"])
     traps = {"saddle": center + radius * a, "J = 0": center}
-    return Plain(linear(a), rows, *box, center - radius * a, np.array([0.5 / radius]), traps=traps)
+    return Plain(
+        linear(a), rows, xl, xu, center - radius * a, np.array([0.5 / radius]), traps=traps
+    )
 
 
 def eigenvector(draw: Draw) -> Plain:
     """On or outside the unit sphere, only the first eigenvector is a local minimum of xᵀQx."""
     center, axes = draw.point() * draw.chance(0.5), draw.rotation()
     q = np.r_[1, 1 + draw.sizes(draw.n - 1)] * draw.size()
-    f, box = quadratic((axes.T * q) @ axes, center), draw.box(center, ["none", "loose"])
+    f = quadratic((axes.T * q) @ axes, center)
+    xl, xu = draw.box(center, ["none", "loose"])
     rows = [Row(ball(center), 1, 1 if draw.chance(0.5) else np.inf)]
     traps = {"saddle": center + axes[-1], "J = 0": center}
-    return Plain(f, rows, *box, center + axes[0], np.array([-q[0] / 2]), traps=traps)
+    return Plain(f, rows, xl, xu, center + axes[0], np.array([-q[0] / 2]), traps=traps)
 
 
 def hyperbola(draw: Draw) -> Plain:
@@ -523,7 +529,7 @@ class Disguise:
     maximize: bool  # Then the objective is negated too.
 
     def __str__(self) -> str:
-        shifts = {"x": self.x_shift, "c": self.c_shift, "f": self.f_shift}
+        shifts = {"x": self.x_shift, "c": self.c_shift, "f": np.array(self.f_shift)}
         shifted = "".join(name for name, shift in shifts.items() if np.any(shift))
         return self.style + f", shifted {shifted}" * bool(shifted) + ", maximize" * self.maximize
 

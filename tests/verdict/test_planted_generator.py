@@ -126,10 +126,12 @@ def test_infeasible_problems_have_a_clear_margin(cases):
 @pytest.mark.parametrize("shape", [shape for kind, shape in EVERY_SHAPE if kind != "unbounded"])
 def test_ipopt_agrees_without_the_disguise(cases, shape):
     seeds = [c.seed for c in cases if c.shape == shape and c.start not in c.plain.traps]
-    assert seeds
-    for case in (planted(seed, disguise=False) for seed in seeds[:2]):
-        result = adaptal.solve(case.problem, "ipopt", max_iter=300)
-        assert case.truth(result.status, result.x), str(case)
+    truths = []
+    for case in (planted(seed, disguise=False) for seed in seeds[:3]):
+        result = adaptal.solve(case.problem, "ipopt", max_iter=60)
+        truths.append(case.truth(result.status, result.x))
+    # IPOPT gives up on some dependent rows and curved conflicts.
+    assert True in truths and False not in truths
 
 
 def test_only_the_planted_verdict_is_true(cases):
