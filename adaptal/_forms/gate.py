@@ -24,6 +24,14 @@ class Gate(Model):
         self.evaluation_time = 0.0
         self.functions = problem._callable_functions(iterating=True)
 
+    @property
+    def has_hessian(self) -> bool:
+        """Whether second derivatives are exact, and so cost one call."""
+        functions = self.functions
+        if not isinstance(functions, ApproximatedFunctions):
+            return True
+        return getattr(functions, "has_hessian", functions.given.hessian is not None)
+
     def counts(self) -> dict[str, int]:
         """The evaluations so far, with those that were made for differences."""
         counts = {"nfev": self.nfev, "njev": self.njev, "nhev": self.nhev}
@@ -33,9 +41,7 @@ class Gate(Model):
         return counts
 
     def starting_at(self, x: Vector) -> Self:
-        start = self.evaluate(x)
-        self.differentiate(start)
-        self.start = start
+        self.start = self.completed(x, getattr(self, "start", None))
         return self
 
     def evaluate(self, x: Vector) -> Point:

@@ -50,6 +50,12 @@ class Model(ABC):
     def hessian(self, point: Point, y: Vector, weight: float = 1.0) -> Hessian:
         """∇²(weight·f + yᵀc)."""
 
+    def completed(self, x: Vector, known: Point | None = None) -> Point:
+        """The point at x with its derivatives: `known`, if that is there."""
+        if known is None or not np.array_equal(known.x, x):
+            self.differentiate(known := self.evaluate(x))
+        return known
+
     def to_original(self, point: Point, y: Vector) -> tuple[Point, Vector]:
         """The point and the multipliers in the user's problem."""
         return point, y

@@ -20,6 +20,18 @@ def with_scaled_rows(jacobian: Jacobian, weights: Vector) -> Jacobian:
     return Sparse(jacobian.indptr, jacobian.indices, data, jacobian.columns)
 
 
+def with_scaled_columns(jacobian: Jacobian, weights: Vector) -> Jacobian:
+    """J·diag(weights)."""
+    if isinstance(jacobian, Operator):
+        return Operator(
+            jacobian.shape,
+            lambda v: jacobian.times(weights * v),
+            lambda v: weights * jacobian.transpose_times(v),
+        )
+    data = jacobian.data * weights[jacobian.indices]
+    return Sparse(jacobian.indptr, jacobian.indices, data, jacobian.columns)
+
+
 @kernel
 def _scaled_entries(matrix: Sparse, weights: Vector) -> Vector:
     data = np.empty(matrix.data.size)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.matrices import Vector, row_norms
-from .._problem.probes import nearby
+from .._problem.probes import nearby, skew_direction
 from .model import Model, NotFiniteError, Point
 
 _TINY = 1e-2
@@ -26,10 +26,8 @@ def measure_units(model: Model) -> Units:
     sizes = _sizes(model, model.start)
     if sizes.min() < _TINY:
         x = model.start.x
-        # Irrational multiples make a fixed direction that no symmetry of the problem shares.
-        direction = 0.5 + np.arange(1, x.size + 1) * np.sqrt(2) % 1 / 2
         with suppress(NotFiniteError):
-            probe = model.evaluate(nearby(model, x, 0.2, direction))
+            probe = model.evaluate(nearby(model, x, 0.2, skew_direction(x.size)))
             model.differentiate(probe)
             sizes = np.maximum(sizes, _sizes(model, probe))
     units = np.where((sizes > _NOISE) & (sizes < _TINY), sizes, 1.0)

@@ -12,6 +12,11 @@ class Box(Protocol):
     xu: Vector
 
 
+def skew_direction(n: int) -> Vector:
+    """Irrational multiples make a fixed direction that no symmetry of a problem shares."""
+    return 0.5 + np.arange(1, n + 1) * np.sqrt(2) % 1 / 2
+
+
 def nearby(box: Box, x: Vector, distance: float, direction: Vector) -> Vector:
     """A point at a relative `distance` from x, reflected at bounds that are in the way."""
     step = distance * direction * np.minimum(np.maximum(1, abs(x)), box.xu - box.xl)

@@ -1,15 +1,25 @@
-"""The one judge: residuals of a point on the original, unscaled problem."""
+"""The one judge: residuals of a point on the original problem, whatever its units."""
 
+import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.jit import kernel
 from .._core.matrices import Vector, transpose_times
+from .._core.vectors import clipped, largest
 from .._forms.gate import Gate
-from .._forms.model import Model, NotFiniteError, Point
+from .._forms.model import NotFiniteError, Point
+from .._forms.sizes import Sizes, measure_sizes
+from .._problem.probes import skew_direction
 from .._problem.problem import Problem
+from .newton_distance import newton_step
+from .residuals import CHANGE, LENIENCY, Rows, Slopes, pulls, row_measures, slopes, violations
+
+# Sizes are estimates, so an error in their terms counts a tenth. And the user's own units may ask
+# for up to this many times the accuracy that `tol` means in sizes, but not for more.
+_DOUBT, _MOST_DEMANDED = 10.0, 100.0
 
 
 class Residuals(NamedTuple):
@@ -20,82 +30,122 @@ class Residuals(NamedTuple):
 def judge(problem: Problem, x: ArrayLike, y: ArrayLike | None = None) -> Residuals:
     """Measure anyone's answer to `problem`. It is a solution if both residuals are within `tol`.
 
-    ::
-
-        violation    = max over variables and rows of |v − clip(v)| / max(1, |clip(v)|)
-        gap(d, v)    = max |d_i| · min(1, distance from v_i to the bound that −d_i points at)
-        stationarity = max(gap(∇f + Jᵀy, x), gap(−y, c(x))) / max(1, ‖y‖∞, ‖∇f‖∞)
+    `violation` says how far the constraints are from holding, and `stationarity` how much a step
+    could still gain. Each is measured in the problem's units, and again in the sizes of its
+    variables, so that no choice of units, origin or multipliers lets a wrong point pass.
 
     `y` has the signs of `Result.y` and defaults to 0. Functions are evaluated at the projection
-    of x on its bounds. Where something is not finite, both residuals are inf.
+    of x on its bounds, and at ``problem.x0``. Where something is not finite, both residuals are inf.
     """
     x = np.array(x, dtype=float)
     y = np.zeros(problem.m) if y is None else np.array(y, dtype=float)
     for name, vector, size in (("x", x, problem.n), ("y", y, problem.m)):
         if vector.shape != (size,):
             raise ValueError(f"{name} has shape {vector.shape}, expected ({size},)")
-    try:
-        gate = Gate(problem).starting_at(x)
-    except NotFiniteError:
-        return Residuals(np.inf, np.inf)
-    gate.start.x = x
-    return Residuals(violation(gate, gate.start), stationarity(gate, gate.start, y))
+    gate = Gate(problem)
+    with np.errstate(all="ignore"):
+        try:
+            point = gate.completed(x)
+        except NotFiniteError:
+            return Residuals(np.inf, np.inf)
+        point.x = x
+        return Judge(gate, 0.0, values_at_start(gate, problem.x0)).final(point, y)
 
 
-def violation(model: Model, point: Point) -> float:
-    return max(_excess(point.x, model.xl, model.xu), _excess(point.c, model.cl, model.cu))
+def values_at_start(gate: Gate, x0: Vector) -> Point | None:
+    """Not every solver goes to x0 itself, so nothing that happens there is an error."""
+    with suppress(Exception):
+        return gate.evaluate(x0)
+    return None
 
 
-def stationarity(model: Model, point: Point, y: Vector) -> float:
-    pull = transpose_times(point.jacobian, y)
-    bounds = (model.xl, model.xu, model.cl, model.cu)
-    return _stationarity(point.x, point.c, point.gradient, pull, y, *bounds)
+class Judge:
+    """`final` is the verdict. The other methods use the sizes of an earlier point, to be quick."""
 
+    def __init__(self, gate: Gate, tol: float, start: Point | None) -> None:
+        self.gate, self._tol, self._start = gate, tol, start
+        self._x0 = clipped(gate.problem.x0, gate.xl, gate.xu)
+        self.sizes: Sizes
+        self._measured_at: Point | None = None
+        self._rows_at: Point | None = None
+        self._final: tuple[Point, Vector, Residuals] | None = None
 
-def bound_multipliers(model: Model, point: Point, y: Vector) -> Vector:
-    """z = −(∇f + Jᵀy) wherever the judge lets a bound carry that force, and 0 elsewhere."""
-    slope = point.gradient + transpose_times(point.jacobian, y)
-    distance = np.where(slope > 0, point.x - model.xl, model.xu - point.x)
-    return np.where(distance < 1, -slope, 0.0)
+    def measure_at(self, point: Point) -> None:
+        """Take the sizes from this point."""
+        if point is not self._measured_at:
+            inside = Point(clipped(point.x, self.gate.xl, self.gate.xu), point.f, point.c)
+            inside.gradient, inside.jacobian = point.gradient, point.jacobian
+            self.sizes = measure_sizes(self.gate, inside, self._x0, (self._start or point).c)
+            self._measured_at, self._inside, self._rows_at, self._probed = point, inside, None, 0.0
 
+    def final(self, point: Point, y: Vector) -> Residuals:
+        if self._final is None or self._final[0] is not point or self._final[1] is not y:
+            self.measure_at(point)
+            self._final = point, y, Residuals(self.violation(point), self.errors(point, y, True)[0])
+        return self._final[2]
 
-@kernel
-def gap(slope: float, value: float, lower: float, upper: float) -> float:
-    """One term of gap(d, v)."""
-    distance = value - lower if slope > 0 else upper - value
-    return abs(slope) * min(1.0, max(0.0, distance))
+    def residuals(self, point: Point, y: Vector) -> Residuals:
+        if self._final is not None and self._final[0] is point and self._final[1] is y:
+            return self._final[2]
+        if self._measured_at is None:
+            self.measure_at(point)
+        return Residuals(self.violation(point), self.errors(point, y)[0])
 
+    def rows(self, point: Point) -> Rows:
+        if point is not self._rows_at:
+            self._rows_at, self._rows = point, row_measures(point.jacobian, point.x, self.sizes.x)
+        return self._rows
 
-@kernel
-def _excess(values: Vector, lower: Vector, upper: Vector) -> float:
-    worst = 0.0
-    for i in range(values.size):
-        nearest = min(max(values[i], lower[i]), upper[i])
-        worst = max(worst, abs(values[i] - nearest) / max(1.0, abs(nearest)))
-    return worst
+    def violation(self, point: Point) -> float:
+        gate, c0 = self.gate, (self._start or point).c
+        limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
+        plain, sized, near, first = violations(*limits, self.sizes.x, self.rows(point), c0)
+        # Far enough out any violation is small beside the terms, so it must also have fallen.
+        demand = max(10 * _MOST_DEMANDED, 1e-3 / first if first else 0.0)
+        return max(sized / _DOUBT, min(plain, demand * near))
 
+    def errors(self, point: Point, y: Vector, thorough: bool = False) -> tuple[float, float, float]:
+        """The stationarity; the least that other sizes might make of it; and its violations' part."""
+        gate, sizes = self.gate, self.sizes
+        limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
+        forces = point.gradient, pulls(point.jacobian, y), y
+        found = Slopes(*slopes(*limits, sizes.x, self.rows(point), *forces))
+        fall = abs((self._start or point).f - point.f)
+        curvature = sizes.curvature if sizes.curvature >= 0 else self._probed
+        weight = max(found.steepness, curvature, CHANGE * fall, 1e-300)
+        if thorough and not self._probed and found.gain > _DOUBT * self._tol * weight:
+            self._probed = self._variation(weight)
+        weight = max(weight, self._probed)
+        sized = found.gain / weight
+        plain = min(found.plain, _MOST_DEMANDED * found.gain / max(found.near_steepness, 1e-300))
+        if thorough and plain > self._tol and _MOST_DEMANDED * sized < min(plain, 1e-2):
+            plain = min(plain, _MOST_DEMANDED * max(sized, self._distance(y, weight)))
+        total = weight + found.total_steepness
+        worth = min(max(1.0, abs(point.f), 1e-3 * found.near_steepness), _DOUBT * total)
+        cost = found.cost / (LENIENCY * worth)
+        return max(sized / _DOUBT, plain, cost), max(min(sized, found.plain), cost), cost
 
-@kernel
-def _stationarity(
-    x: Vector,
-    c: Vector,
-    gradient: Vector,
-    pull: Vector,
-    y: Vector,
-    xl: Vector,
-    xu: Vector,
-    cl: Vector,
-    cu: Vector,
-) -> float:
-    worst, scale = 0.0, 1.0
-    for i in range(x.size):
-        if not np.isfinite(pull[i]):
-            return np.inf
-        worst = max(worst, gap(gradient[i] + pull[i], x[i], xl[i], xu[i]))
-        scale = max(scale, abs(gradient[i]))
-    for i in range(c.size):
-        if not np.isfinite(y[i]):
-            return np.inf
-        worst = max(worst, gap(-y[i], c[i], cl[i], cu[i]))
-        scale = max(scale, abs(y[i]))
-    return worst / scale
+    def _variation(self, weight: float) -> float:
+        """The size of an objective whose derivatives at the point do not show it; 1 if constant."""
+        point, gate = self._inside, self.gate
+        if self.sizes.curvature > 0:
+            return weight
+        step = 0.2 * self.sizes.x * skew_direction(point.x.size)
+        x = np.where(point.x + step > gate.xu, point.x - step, point.x + step)
+        with suppress(NotFiniteError):
+            weight = max(weight, abs(gate.evaluate(x).f - point.f))
+        return weight if weight > 1e-300 else 1.0
+
+    def _distance(self, y: Vector, weight: float) -> float:
+        """A slope that is small beside the curvature proves nothing in a valley, but this does."""
+        point, sizes = self._inside, self.sizes.x
+        step = newton_step(self.gate, point, y, sizes, weight)
+        step = np.maximum(abs(step) - 1e-14 * abs(point.x), 0.0)
+        distance = largest(step / np.minimum(sizes, np.maximum(1.0, abs(point.x))))
+        return distance if np.isfinite(step).all() else math.inf
+
+    def bound_multipliers(self, point: Point, y: Vector) -> Vector:
+        """z = −(∇f + Jᵀy) wherever a bound is near enough to carry that force, and 0 elsewhere."""
+        slope = point.gradient + transpose_times(point.jacobian, y)
+        distance = np.where(slope > 0, point.x - self.gate.xl, self.gate.xu - point.x)
+        return np.where(distance < np.maximum(1.0, 1e-3 * self.sizes.x), -slope, 0.0)

@@ -145,7 +145,7 @@ class Program:
             np.add.at(constants, rows, values)
         functions = OpfFunctions(n, _join(self._cost), constants, _join(self._terms), self.flows)
         bounds = *self.variables.bounds(), *self.constraints.bounds()
-        return Problem._from_functions(functions, n, m, self.start(), *bounds, name=name)
+        return Problem._from_functions(functions, n, m, self.start(), *bounds, name=name, x_scale=1)
 
 
 def _monomials(rows: Indices, coefficients: ArrayLike, variables: Indices, power: int) -> Monomials:

@@ -1,0 +1,74 @@
+"""The reformulation that gives variables of extreme size, or far from their origin, new units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.matrices import Hessian, Operator, Sparse, Symmetric, Vector, row_norms, row_of_entries
+from .model import Model, Point, Reformulation
+from .scaling import with_scaled_columns
+
+# Sizes within this factor of 1, and origins within this many sizes, are left as they are.
+_ORDINARY = 1e3
+
+
+class Frame(NamedTuple):
+    """x = origin + scale·u, and each row is measured from its own origin."""
+
+    origin: Vector
+    scale: Vector
+    row_origin: Vector
+
+    def inward(self, x: Vector) -> Vector:
+        return (x - self.origin) / self.scale
+
+
+def frame_for(model: Model, point: Point, sizes: Vector, given: bool) -> Frame | None:
+    """None if the problem's own units will do. Powers of 2 add no rounding error."""
+    free = model.xl < model.xu
+    extreme = given or (abs(np.log(sizes[free])) > np.log(_ORDINARY)).any()
+    scale = np.where(free & extreme, np.exp2(np.round(np.log2(sizes))), 1.0)
+    origin = np.where(free & (abs(point.x) > _ORDINARY * np.maximum(scale, sizes)), point.x, 0.0)
+    limit = np.where(abs(point.c - model.cl) < abs(point.c - model.cu), model.cl, model.cu)
+    reach = np.maximum(row_norms(with_scaled_columns(point.jacobian, sizes)), abs(point.c - limit))
+    row_origin = np.where(np.isfinite(limit) & (abs(limit) > _ORDINARY * reach), limit, 0.0)
+    plain = (scale == 1).all() and not origin.any() and not row_origin.any()
+    return None if plain else Frame(origin, scale, row_origin)
+
+
+class Framed(Reformulation):
+    def __init__(self, inner: Model, frame: Frame) -> None:
+        super().__init__(inner)
+        self._frame = frame
+        self.xl, self.xu = frame.inward(inner.xl), frame.inward(inner.xu)
+        self.cl, self.cu = inner.cl - frame.row_origin, inner.cu - frame.row_origin
+        self._hessian_source: object = None
+
+    def starting_at(self, u: Vector) -> "Framed":
+        self.inner.start = self.inner.completed(self._inner_x(u), self.inner.start)
+        self._begin_at(u)
+        return self
+
+    def _inner_x(self, u: Vector) -> Vector:
+        x = self._frame.origin + self._frame.scale * u
+        return np.where(u <= self.xl, self.inner.xl, np.where(u >= self.xu, self.inner.xu, x))
+
+    def _values(self, x: Vector, inner: Point) -> tuple[float, Vector]:
+        return inner.f, inner.c - self._frame.row_origin
+
+    def lift_derivatives(self, point: Point) -> None:
+        point.gradient = self._frame.scale * point.inner.gradient
+        point.jacobian = with_scaled_columns(point.inner.jacobian, self._frame.scale)
+
+    def hessian(self, point: Point, y: Vector, weight: float = 1.0) -> Hessian:
+        hessian, scale = self.inner.hessian(point.inner, y, weight), self._frame.scale
+        if isinstance(hessian, Operator):
+
+            def product(v: Vector) -> Vector:
+                return scale * hessian.times(scale * v)
+
+            return Operator(hessian.shape, product, product)
+        if hessian.indices is not self._hessian_source:
+            self._entry_scale = scale[row_of_entries(hessian)] * scale[hessian.indices]
+            self._hessian_source = hessian.indices
+        return Symmetric(hessian.indptr, hessian.indices, self._entry_scale * hessian.data)

@@ -1,0 +1,69 @@
+"""A robust fit of sizes to evidence on their products and ratios, in logarithms."""
+
+import numpy as np
+
+from .._core.jit import kernel
+from .._core.matrices import Indices, Vector
+from .._core.vectors import add_multiple, dot, largest
+
+# Columns of `terms`, each the index of an unknown, with 0 for none: u[A] + u[B] − u[WHOLE].
+A, B, WHOLE = range(3)
+# Columns of `votes`: what that sum should be, and the cost of each unit above and below it.
+TARGET, ABOVE, BELOW = range(3)
+
+
+@kernel
+def fitted(terms: Indices, votes: Vector, first: Vector, rounds: int, steps: int) -> Vector:
+    """The u of least cost, by reweighted least squares with a few CG steps in each round.
+
+    Costs are linear, so a vote that is off by twenty decades pulls no harder than its neighbours.
+    """
+    u, weights = first.copy(), np.empty(len(votes))
+    for _ in range(rounds):
+        residual, diagonal = np.zeros(u.size), np.full(u.size, 1e-12)
+        for k in range(len(votes)):
+            a, b, whole = terms[k, A], terms[k, B], terms[k, WHOLE]
+            miss = u[a] + u[b] - u[whole] - votes[k, TARGET]
+            weight = votes[k, ABOVE if miss > 0 else BELOW] / max(abs(miss), 1.0)
+            weights[k] = weight
+            _spread(residual, a, b, whole, -weight * miss)
+            diagonal[a] += weight
+            diagonal[b] += 3 * weight if a == b else weight
+            diagonal[whole] += weight
+        diagonal[0] = np.inf
+        change = _conjugate_gradients(terms, weights, residual, diagonal, steps)
+        u += change
+        if largest(change) < 0.2:
+            break
+    return u
+
+
+@kernel
+def _spread(vector: Vector, a: int, b: int, whole: int, amount: float) -> None:
+    vector[a] += amount
+    vector[b] += amount
+    vector[whole] -= amount
+
+
+@kernel
+def _conjugate_gradients(
+    terms: Indices, weights: Vector, residual: Vector, diagonal: Vector, steps: int
+) -> Vector:
+    change, direction = np.zeros(residual.size), residual / diagonal
+    fit = first_fit = dot(residual, direction)
+    for _ in range(steps):
+        if not fit > 1e-8 * first_fit:
+            break
+        product = np.zeros(residual.size)
+        for k in range(weights.size):
+            a, b, whole = terms[k, A], terms[k, B], terms[k, WHOLE]
+            moved = direction[a] + direction[b] - direction[whole]
+            _spread(product, a, b, whole, weights[k] * moved)
+        length = fit / dot(direction, product)
+        add_multiple(change, length, direction)
+        add_multiple(residual, -length, product)
+        preconditioned = residual / diagonal
+        previous, fit = fit, dot(residual, preconditioned)
+        add_multiple(preconditioned, fit / previous, direction)
+        direction = preconditioned
+    return change
