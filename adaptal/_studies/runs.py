@@ -11,6 +11,7 @@ from .._driver.solve import solve
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import resolve
 from .._problem.problem import Problem
+from .._verdict import JUDGE_VERSION
 from .._verdict.judge import judge
 from .plain import plain
 from .sources import Source
@@ -97,7 +98,7 @@ class Run:
 
     def _row(self, fields: Row) -> Row:
         run = {"problem": self.source.label, "method": self.solver.label, "tol": self.solver.tol}
-        return plain(dict.fromkeys(_FIELDS) | fields | run)
+        return plain(dict.fromkeys(_FIELDS) | fields | run | {"judge": JUDGE_VERSION})
 
 
 def failure_outcome(failure: Failure) -> Row:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .formats import as_text
+from .judges import mixed_judges_notice
 from .runs import Row, Runs
 from .tables import findings, study_tables, unfinished_notice
 
@@ -31,9 +32,13 @@ def write_report(
     from .writer import write_files
 
     runs = Runs(rows, problems, methods, pairs)
-    notice = unfinished_notice(runs) if runs.missing else ""
     contents = Contents(
-        "adaptal study", notice, findings(runs), study_tables(runs), study_galleries(runs), settings
+        "adaptal study",
+        _notices(runs),
+        findings(runs),
+        study_tables(runs),
+        study_galleries(runs),
+        settings,
     )
     return write_files(contents, Path(folder))
 
@@ -48,5 +53,9 @@ def summary_text(
     """The main tables and findings, for a terminal."""
     runs = Runs(rows, problems, methods, pairs)
     tables = [as_text(table) for table in study_tables(runs) if table.in_summary]
-    notice = [unfinished_notice(runs)] if runs.missing else []
-    return "\n\n".join([*tables, "\n".join(findings(runs)), *notice])
+    return "\n\n".join([*tables, "\n".join(findings(runs)), *_notices(runs)])
+
+
+def _notices(runs: Runs) -> list[str]:
+    unfinished = unfinished_notice(runs) if runs.missing else ""
+    return [notice for notice in (unfinished, mixed_judges_notice(runs.rows)) if notice]

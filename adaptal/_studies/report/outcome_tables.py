@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from .formats import Table
+from .judges import judge_of
 from .runs import Row, Runs, number
 
 _COUNTS = {"outer_iterations": "outer", "inner_iterations": "inner", "newton_iterations": "Newton"}
@@ -119,13 +120,14 @@ def iteration_counts(runs: Runs) -> Table | None:
 
 
 def all_runs(runs: Runs) -> Table:
-    columns = list(dict.fromkeys([*_RUN_COLUMNS, *(key for row in runs.rows for key in row)]))
+    rows = [{**row, "judge": judge_of(row)} for row in runs.rows]
+    columns = list(dict.fromkeys([*_RUN_COLUMNS, *(key for row in rows for key in row)]))
     return Table(
         "runs",
         "All runs",
         "One line for each finished run, with the judge's residuals and the time in seconds.",
         columns,
-        [[row.get(key) for key in columns] for row in runs.rows],
+        [[row.get(key) for key in columns] for row in rows],
         number_formats={"fun": ".8g", "violation": ".1e", "stationarity": ".1e"},
         printed_columns=len(_RUN_COLUMNS),
     )

@@ -40,7 +40,7 @@ class Contents:
     """What the report of any kind of study shows."""
 
     title: str
-    notice: str  # Empty unless the study is unfinished.
+    notices: Sequence[str]  # Why the figures may mislead, such as an unfinished study.
     findings: Sequence[str]
     tables: Sequence[Table]
     galleries: Sequence[Gallery]
@@ -55,7 +55,7 @@ def html_page(contents: Contents, images: Mapping[str, bytes]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title><style>{_CSS}</style></head><body>",
         f"<h1>{title}</h1>",
-        f'<p class="notice">{escape(contents.notice)}</p>' if contents.notice else "",
+        *(f'<p class="notice">{escape(notice)}</p>' for notice in contents.notices),
         "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in contents.findings) + "</ul>",
         *(_table_section(table) for table in tables if table.in_summary),
         *(_gallery_section(gallery, images) for gallery in contents.galleries),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..._core.names import unknown_name
 from ..._studies.report.formats import Table, as_csv, as_text
+from ..._studies.report.judges import mixed_judges_notice
 from ..._studies.store import Header, abridged, read_header, read_rows, report_folder
 from ..._studies.tasks import Row
 from ..._studies.versions import merged_versions
@@ -89,7 +90,7 @@ class Sweep:
     def summary(self) -> str:
         """The scenarios, and what is wrong with those that failed, as text."""
         tables = [as_text(table) for table in self._main_tables() if table.rows]
-        return "\n\n".join(filter(None, [*tables, "\n".join(self._findings()), self._notice()]))
+        return "\n\n".join([*tables, "\n".join(self._findings()), *self._notices()])
 
     def to_csv(self, folder: str | PathLike[str]) -> None:
         """Write every table into `folder`, as scenarios.csv, prices.csv and so on."""
@@ -113,7 +114,7 @@ class Sweep:
         settings = {name: definition[name] for name in (*SETTINGS, "solver")}
         contents = Contents(
             f"Sweep of {definition['case']['name']}",
-            self._notice(),
+            self._notices(),
             self._findings(),
             [*self._main_tables(), *narrow],
             sweep_galleries(self.rows, self.base, definition["scenarios"]),
@@ -186,9 +187,10 @@ class Sweep:
             findings.append(f"Highest cost: {dearest['cost']:.2f} $/h, in {dearest['scenario']}.")
         return findings
 
-    def _notice(self) -> str:
+    def _notices(self) -> list[str]:
         missing = len(self._definition["scenarios"]) - len(self.rows)
-        return f"Unfinished: {missing} of the scenarios have yet to run." if missing else ""
+        unfinished = f"Unfinished: {missing} of the scenarios have yet to run." if missing else ""
+        return [notice for notice in (unfinished, mixed_judges_notice(self._with_base())) if notice]
 
     def __str__(self) -> str:
         return self.summary()

@@ -14,6 +14,7 @@ from ..._studies.plain import plain
 from ..._studies.runs import SOLVING, Entrant, failure_outcome, hard_limit
 from ..._studies.store import abridged
 from ..._studies.tasks import Context, Failure, Row, Stage
+from ..._verdict import JUDGE_VERSION
 from .._case import Case, CaseError
 from .._model import OpfModel, build
 from .edits import Scenario
@@ -107,7 +108,7 @@ class ScenarioRun:
 
     def _row(self, fields: Row) -> Row:
         blank: Row = dict.fromkeys(ROW_FIELDS) | {"success": False} | {name: [] for name in _LISTS}
-        return plain(blank | fields | {"scenario": self.scenario.label})
+        return plain(blank | fields | {"scenario": self.scenario.label, "judge": JUDGE_VERSION})
 
 
 def _total(values: list[Any]) -> Any:
