@@ -4,39 +4,28 @@ import math
 
 from .._core.matrices import Vector
 from .._core.result import Status
-from .._core.rules import Rule
 from .._forms.model import Point
 from .._methods.contract import Family, Finding, Offer, Outcome, Step
 from .._methods.options import FamilyOptions
-from .._steps.escape import less_violated_neighbour
-from .._verdict.stopping import StoppingTest
-from .record import Record
+from .._steps.escape import Probe, less_violated_neighbour
+from .record import Seen
 from .run import Run
 from .watch import Watch
-
-
-class Probe(Rule):
-    """A stationary violation may be a maximum or a saddle, so points nearby are tried."""
-
-    distances = (1.0, 0.1, 0.01)
 
 
 class Attempt:
     def __init__(self, run: Run, family: Family, options: FamilyOptions) -> None:
         self._run, self._family, self._paper = run, family, options.paper
-        units = family.units
-        self._test = None if units is None else StoppingTest(run.gate, units, run.tol)
-        unit = family.model.objective_scale * (1.0 if units is None else units.objective)
-        self._record = Record(options.best_point, unit, run.tol)
-        self._steps = family.steps()
+        self._kept: Step | None = None
+        """The best solution, from which the method went on; or else the latest reserve."""
+        self._keeps_best, self._steps = options.best_point, family.steps()
         start = next(self._steps)
-        self.watch = Watch(run.rules, start, may_restart=options.restarts > 0)
-        self._status = self._review(start, shown=run.iterations == 0)
+        self.watch = Watch(run, start, may_restart=options.restarts > 0)
+        self._status = self._review(start, shown=run.iterations == 0 and not run.record.best)
 
     def finish(self) -> Outcome:
         """After a limit has been raised, another call goes on from where this one stopped."""
         run = self._run
-        run.test = self._test
         while self._status is None:
             if (limit := run.limit_reached()) is not None:
                 return self._outcome(limit, self._step)
@@ -52,35 +41,72 @@ class Attempt:
 
     def _review(self, step: Step, shown: bool) -> Status | None:
         """Examine, record and show a step. Returns the status, if it ends the attempt."""
-        point, y = self._family.model.to_original(step.point, step.y)
-        self._step, self._finding = step, (finding := self._examine(step, point, y))
-        self._record.add(step, finding.feasible, finding.passed)
-        if finding.passed and step.offer == Offer.solution:
+        run, (point, y) = self._run, self._family.model.to_original(step.point, step.y)
+        self._step, (self._finding, seen) = step, self._examine(step, point, y)
+        run.record.add(seen, run.tol * min(run.judge.weight, max(1.0, abs(point.f))))
+        if self._finding.passed and step.offer >= Offer.reserve and not self._outranks(step):
+            self._kept = step
+        if self._finding.passed and step.offer == Offer.solution:
             status: Status | None = Status.optimal
-        elif self._test is not None and self._test.unbounded(point):
+        elif self._family.detects_unbounded and run.horizon.reached(point):
             status = Status.unbounded
         else:
-            status = self.watch.verdict(step, finding.feasible, self._paper)
-        return (self._run.report(point, y, **step.columns) if shown else None) or status
+            status = self.watch.verdict(step, seen, self._paper)
+        return (run.report(point, y, **step.columns) if shown else None) or status
 
-    def _examine(self, step: Step, point: Point, y: Vector) -> Finding:
-        run, test = self._run, self._test
-        feasible, stationary, costly, neighbour = step.feasible, False, False, None
-        if test is not None and not self._paper:
-            feasible = test.observe(point)
-            if feasible and step.offer:
-                stationary, costly = test.optimal(point, y), test.costly(point, y)
-            if step.cornered and not feasible and run.rules.fire(Probe):
-                neighbour = less_violated_neighbour(self._family.model, step.point, Probe.distances)
-        run.ever_feasible |= feasible
-        passed = self._paper or (stationary and not costly)
-        return Finding(feasible, run.ever_feasible, stationary, costly, passed, neighbour)
+    def _examine(self, step: Step, point: Point, y: Vector) -> tuple[Finding, Seen]:
+        run, judge, neighbour = self._run, self._run.judge, None
+        judge.keep_up(point, run.iterations, now=step.cornered and not self._paper)
+        violation, error = judge.violation(point), math.inf
+        feasible = step.feasible if self._paper else violation <= run.tol
+        stationary, costly, passed = False, False, self._paper
+        if feasible and not self._paper:
+            error, least, cost = judge.errors(point, y)
+            stationary, costly = least <= run.tol, cost > run.tol
+            if stationary and not costly and step.offer >= Offer.reserve:
+                passed = max(judge.final(point, y)) <= run.tol
+        elif step.cornered and not self._paper and run.rules.fire(Probe):
+            neighbour = less_violated_neighbour(
+                self._family.model, step.point, run.gate.has_hessian
+            )
+        violation = 0.0 if feasible else max(violation, run.tol)
+        seen = Seen(point, y, step.columns["penalty"], run.turn, violation, error)
+        ever_feasible = feasible or run.ever_feasible
+        return Finding(feasible, ever_feasible, stationary, costly, passed, neighbour), seen
+
+    def _outranks(self, step: Step) -> bool:
+        """Whether the kept solution is better than this point."""
+        kept = self._kept
+        if kept is None or kept.offer == Offer.reserve:
+            return False
+        return step.offer == Offer.reserve or self._clearly_below(self._f(kept), self._f(step))
+
+    def _f(self, step: Step) -> float:
+        return step.point.f / self._family.model.objective_scale
+
+    def _clearly_below(self, f: float, other: float) -> bool:
+        """By more than a violation within the tolerance would explain."""
+        size = min(self._run.judge.weight, max(1.0, abs(other)))
+        return self._keeps_best and f < other - self._run.tol**0.5 * size
 
     def _outcome(self, cause: Status, last: Step) -> Outcome:
-        model, best = self._family.model, self._record.best
-        status, step, note = self._record.choice(cause, last, model.start)
-        least = math.nan if best is None else model.to_original(best.point, best.y)[0].f
-        reason, fields = self._family.account(cause, self._run.gate.sign * least)
-        diverged = "The iterates diverged." if self.watch.astray else ""
-        reason = " ".join(filter(None, (reason, diverged, note)))
-        return Outcome(status, model, step.point, step.y, last.columns["penalty"], reason, fields)
+        run, kept, least = self._run, self._kept, self._run.record.least_objective
+        reason, fields = self._family.account(
+            cause, run.gate.sign * least if run.ever_feasible else math.nan
+        )
+        status, step, note = cause, last, self.watch.reason
+        if kept is not None and cause == Status.optimal:
+            step = kept
+        elif (
+            kept
+            and cause not in (Status.stopped, Status.unbounded)
+            and not self._clearly_below(least, self._f(kept))
+        ):
+            status, step, note = (
+                Status.optimal,
+                kept,
+                "This solution was kept from an earlier iteration.",
+            )
+        point, y = self._family.model.to_original(step.point, step.y)
+        reason = f"{reason} {note}".strip()
+        return Outcome(status, point, y, last.columns["penalty"], reason, fields, step.convex)

@@ -1,52 +1,103 @@
-"""A second look at a verdict that rests on finite differences."""
+"""Second looks at how a family ended: at a solution, and at an end without a verdict."""
 
-from .._core.matrices import Vector
 from .._core.result import Status
 from .._core.rules import Rule
 from .._forms.model import NotFiniteError, Point
 from .._methods.contract import Outcome
+from .._methods.options import FamilyOptions
 from .._methods.registry import Method
 from .._problem.approximation import ApproximatedFunctions
-from .._verdict.judge import stationarity
+from .._steps.saddle import LeaveSaddle, lower_neighbour
+from .._verdict.multipliers import fitted_multipliers
+from .record import Record
 from .run import Run
 from .turns import conduct
+
+_UNDECIDED = (Status.stalled, Status.iteration_limit, Status.time_limit)
 
 
 class SecondLook(Rule):
     """A solution must hold under differences of a higher order, or the method goes on with them."""
 
 
+class RefitMultipliers(Rule):
+    """Rounding in c/μ can hide a solution, which least-squares multipliers then show."""
+
+
 def solve_and_confirm(run: Run, method: Method) -> Outcome:
-    outcome, functions = conduct(run, method), run.gate.functions
-    if not (isinstance(functions, ApproximatedFunctions) and functions.differenced):
+    outcome, options = _settled(run, method), method.options
+    functions = run.gate.functions
+    if isinstance(functions, ApproximatedFunctions) and functions.differenced:
+        return _with_sharper_differences(run, method, outcome, functions)
+    if isinstance(options, FamilyOptions) and not options.paper and run.gate.has_hessian:
+        return _without_saddles(run, method, outcome)
+    return outcome
+
+
+def _settled(run: Run, method: Method) -> Outcome:
+    """Without a verdict, the best point is returned; it may turn out to be a solution."""
+    outcome, best, options = conduct(run, method), run.record.best, method.options
+    if outcome.status not in _UNDECIDED or best is None or not isinstance(options, FamilyOptions):
         return outcome
-    if outcome.status != Status.optimal or not run.rules.fire(SecondLook):
+    if (
+        options.best_point
+        and best.point is not outcome.point
+        and not (options.paper and best.violation)
+    ):
+        note = f"This is the {'least violated' if best.violation else 'best feasible'} point seen."
+        extras = {**outcome.extras, **({"method": best.method} if best.method else {})}
+        outcome = Outcome(outcome.status, *best[:3], f"{outcome.reason} {note}".lstrip(), extras)
+    if (
+        outcome.status == Status.stalled
+        and not (options.paper or best.violation)
+        and run.rules.fire(RefitMultipliers)
+    ):
+        y = fitted_multipliers(run.gate, outcome.point, run.judge.sizes.x)
+        if max(run.judge.final(outcome.point, y)) <= run.tol:
+            return outcome._replace(status=Status.optimal, y=y)
+    return outcome
+
+
+def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
+    for _ in range(LeaveSaddle.times if run.rules.allow(LeaveSaddle) else 0):
+        if outcome.status != Status.optimal or outcome.convex:
+            break
+        x = lower_neighbour(run.gate, outcome.point, outcome.y, run.judge.sizes.x)
+        if x is None or not run.rules.fire(LeaveSaddle):
+            break
+        run.x0, run.y0 = x, None if method.interior else outcome.y
+        saddle, outcome = outcome, _settled(run, method)
+        if outcome.status == Status.optimal and not outcome.point.f < saddle.point.f:
+            return saddle
+    return outcome
+
+
+def _with_sharper_differences(
+    run: Run, method: Method, outcome: Outcome, functions: ApproximatedFunctions
+) -> Outcome:
+    noisy = outcome.status == Status.stalled and run.at_noise_level(run.record.best)
+    if not (outcome.status == Status.optimal or noisy) or not run.rules.fire(SecondLook):
         return outcome
-    rough, y = outcome.model.to_original(outcome.point, outcome.y)
-    point = Point(rough.x, rough.f, rough.c)
+    passed = max(run.judge.final(outcome.point, outcome.y)) <= run.tol
+    point = Point(outcome.point.x, outcome.point.f, outcome.point.c)
     functions.sharpen()
     try:
         run.gate.differentiate(point)
     except NotFiniteError:
         return outcome
-    if _passes(run, point, y) or not _passes(run, rough, y):
-        outcome = outcome._replace(model=run.gate, point=point, y=y)
+    if max(run.judge.final(point, outcome.y)) <= run.tol:
+        outcome = outcome._replace(status=Status.optimal, point=point)
+    elif passed or noisy:
+        run.x0, run.y0, run.record = point.x, outcome.y, Record()
+        run.gate.start = point
+        outcome = _settled(run, method)
     else:
-        run.x0, run.y0 = point.x, y
-        outcome = conduct(run, method)
-        point, y = outcome.model.to_original(outcome.point, outcome.y)
-    scale = max(1.0, abs(point.gradient).max(), abs(y).max(initial=0.0))
-    floor = functions.rounding_error(y) / scale
-    if outcome.status != Status.optimal or floor <= run.tol:
+        outcome = outcome._replace(point=point)
+    floor = run.noise(outcome.point, outcome.y)
+    if outcome.status not in (Status.optimal, Status.stalled) or floor <= run.tol:
         return outcome
     reason = (
         f"Rounding in the finite differences hides a stationarity below {floor:.0e}: "
         "give derivatives, drop large constant terms, or raise tol."
     )
     return outcome._replace(status=Status.stalled, reason=reason)
-
-
-def _passes(run: Run, point: Point, y: Vector) -> bool:
-    if run.test is not None:
-        return run.test.optimal(point, y)
-    return stationarity(run.gate, point, y) <= run.tol

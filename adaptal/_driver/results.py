@@ -6,7 +6,6 @@ from .._core.result import Result, Status
 from .._forms.model import Point, excess
 from .._methods.contract import Outcome
 from .._problem.approximation import ApproximatedFunctions
-from .._verdict.judge import bound_multipliers, stationarity, violation
 from .run import Run
 
 _HEADLINES = {
@@ -29,16 +28,16 @@ _ADVICE = {
 
 def result_of(run: Run, method: str, outcome: Outcome) -> Result:
     gate, status = run.gate, outcome.status
-    point, y = outcome.model.to_original(outcome.point, outcome.y)
-    residuals = {"violation": violation(gate, point), "stationarity": stationarity(gate, point, y)}
+    point, y = outcome.point, outcome.y
+    residuals = run.judge.final(point, y)._asdict()
     success = status == Status.optimal and max(residuals.values()) <= run.tol
     measured = ", ".join(f"{name} {value:.1e}" for name, value in residuals.items())
     sentences = [f"{_HEADLINES[status]} ({measured}).", outcome.reason]
     if status == Status.optimal and not success:
         sentences[0] = f"Met the method's own test, but not tol by the judge ({measured})."
     if status == Status.infeasible:
-        sentences.append(_worst_constraint(run, point))
-    z = bound_multipliers(gate, point, y)
+        sentences.append(_conflict(run, point))
+    z = run.judge.bound_multipliers(point, y)
     if isinstance(gate.functions, ApproximatedFunctions) and gate.functions.unknown_columns.any():
         z[gate.functions.unknown_columns] = np.nan
         sentences.append("Differences cannot move a fixed variable, so its multiplier is NaN.")
@@ -76,9 +75,14 @@ def failed_start(run: Run, method: str, function: str) -> Result:
     )
 
 
-def _worst_constraint(run: Run, point: Point) -> str:
-    violations = abs(excess(run.gate, point))
-    return f"Constraint {violations.argmax()} is off the most, by {violations.max():.3g}."
+def _conflict(run: Run, point: Point) -> str:
+    """At a minimum of the violation, the rows that are off are those that cannot hold together."""
+    amounts = abs(excess(run.gate, point))
+    shares = amounts / np.maximum(run.judge.rows(point).size, amounts + 1e-300)
+    rows, worst = np.flatnonzero(shares > 1e-3 * shares.max()), amounts.argmax()
+    listed = ", ".join(map(str, rows[:10])) + f" and {rows.size - 10} more" * (rows.size > 10)
+    conflict = f"Constraints {listed} are in conflict. " * (rows.size > 1)
+    return f"{conflict}Constraint {worst} is off the most, by {amounts[worst]:.3g}."
 
 
 def _effort(run: Run, method: str) -> dict[str, object]:

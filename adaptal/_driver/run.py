@@ -1,17 +1,23 @@
 """What lasts for a whole solve, through all its attempts: the limits, the log and the callback."""
 
+import math
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
 from .._core.clock import solve_clock
 from .._core.matrices import Vector
 from .._core.result import Result, Status
+from .._forms.frame import Resize, frame_for
 from .._forms.model import Point
+from .._forms.start import first_point
 from .._methods.contract import Task
-from .._verdict.judge import stationarity, violation
-from .._verdict.stopping import StoppingTest
+from .._problem.approximation import ApproximatedFunctions
+from .._verdict.judge import Judge, values_at_start
+from .._verdict.unbounded import Horizon
 from .log import IterationLog
+from .record import Record, Seen
 
 
 @dataclass
@@ -22,9 +28,44 @@ class Run(Task):
     callback: Callable[[Result], Any] | None = None
     iterations: int = 0
     started: float = field(default_factory=solve_clock)
-    test: StoppingTest | None = None
-    """That of the latest attempt, unless a peer's or a paper's own test is all that applies."""
-    ever_feasible: bool = False
+    turn: str = ""
+    """The method that `auto` is running."""
+    record: Record = field(default_factory=Record)
+    judge: Judge = field(init=False)
+    horizon: Horizon = field(init=False)
+
+    def prepare(self, interior: bool, paper: bool) -> None:
+        """For a family: find a start, the sizes there, and the units to solve in."""
+        gate = self.gate
+        gate.start = start = first_point(gate, self.x0, self.rules, interior)
+        self.x0, self.judge = start.x, Judge(gate, self.tol, start)
+        self.judge.measure_at(start)
+        self.horizon = Horizon(self.judge, start, self.tol)
+        if not paper and self.rules.allow(Resize):
+            self.frame = frame_for(
+                gate, start, self.judge.sizes.x, gate.problem.x_scale is not None
+            )
+            if self.frame is not None:
+                self.rules.fire(Resize)
+
+    def prepare_for_peer(self) -> None:
+        """The judge's evaluations are not charged to a peer."""
+        observer = copy(self.gate)
+        self.judge = Judge(observer, self.tol, values_at_start(observer, self.x0))
+
+    @property
+    def ever_feasible(self) -> bool:
+        return self.record.least_objective < math.inf
+
+    def noise(self, point: Point, y: Vector) -> float:
+        """About the stationarity that rounding in the derivatives hides."""
+        functions = self.gate.functions
+        if not (isinstance(functions, ApproximatedFunctions) and functions.differenced):
+            return 1e-13
+        return functions.rounding_error(y) / max(1.0, abs(point.gradient).max())
+
+    def at_noise_level(self, seen: Seen | None) -> bool:
+        return seen is not None and seen.stationarity <= 100 * self.noise(seen.point, seen.y)
 
     def elapsed(self) -> float:
         return solve_clock() - self.started
@@ -45,8 +86,7 @@ class Run(Task):
         row = {
             "nit": self.iterations,
             "fun": self.gate.sign * point.f,
-            "violation": violation(self.gate, point),
-            "stationarity": stationarity(self.gate, point, y),
+            **self.judge.residuals(point, y)._asdict(),
             **columns,
         }
         marks, self.rules.marks = " ".join(self.rules.marks), {}

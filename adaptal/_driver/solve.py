@@ -11,14 +11,12 @@ from .._core.result import Result, Status
 from .._core.rules import Rules
 from .._forms.gate import Gate
 from .._forms.model import NotFiniteError
-from .._forms.units import measure_units
 from .._methods.contract import Outcome
-from .._methods.options import checked
+from .._methods.options import FamilyOptions, checked
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import Method, resolve
 from .._problem.arguments import finite_vector
 from .._problem.problem import Problem
-from .._verdict.stopping import StoppingTest
 from .confirmation import solve_and_confirm
 from .log import IterationLog
 from .results import failed_start, result_of
@@ -94,7 +92,12 @@ def execute(run: Run, method: Method) -> Result:
     # Overflow at a trial point is routine here, and ends in that point's rejection.
     with np.errstate(all="ignore"):
         try:
-            if (run.gate.xl == run.gate.xu).all():
+            fixed = (run.gate.xl == run.gate.xu).all()
+            if isinstance(method.options, FamilyOptions):
+                run.prepare(method.interior, method.options.paper)
+            else:
+                run.prepare_for_peer()
+            if fixed:
                 return result_of(run, method.name, _only_point(run))
             outcome = solve_and_confirm(run, method)
             return result_of(run, method.name, outcome)
@@ -113,9 +116,7 @@ def _wraps_stop_iteration(error: RuntimeError) -> bool:
 
 
 def _only_point(run: Run) -> Outcome:
-    gate = run.gate.starting_at(run.x0)
-    test = StoppingTest(gate, measure_units(gate), run.tol)
-    y = np.zeros(gate.cl.size)
-    run.report(gate.start, y)
-    status = Status.optimal if test.feasible(gate.start) else Status.infeasible
-    return Outcome(status, gate, gate.start, y, 1.0, "Every variable is fixed by its bounds.")
+    point, y = run.gate.starting_at(run.x0).start, np.zeros(run.gate.cl.size)
+    run.report(point, y)
+    status = Status.optimal if run.judge.final(point, y).violation <= run.tol else Status.infeasible
+    return Outcome(status, point, y, 1.0, "Every variable is fixed by its bounds.")

@@ -14,7 +14,6 @@ from .._methods.bound_constrained.iterate import Iterate
 from .._methods.contract import Family, Outcome
 from .._methods.options import FamilyOptions
 from .._methods.registry import Method, resolve
-from .._verdict.judge import violation
 from .attempt import Attempt
 from .run import Run
 
@@ -49,6 +48,7 @@ def conduct(run: Run, method: Method) -> Outcome:
         try:
             return _take_turns(run, method.options)
         except NeedsMatricesError:
+            run.turn = "aal-tr"
             return conduct(run, resolve("aal-tr"))._replace(extras={"method": "aal-tr"})
     if isinstance(method.options, FamilyOptions):
         return _with_restarts(run, method.runner, method.options)
@@ -73,7 +73,7 @@ def _with_restarts(run: Run, family: Callable[[Run, Any], Family], options: Any)
             or _agree(dead_ends)
             or not run.rules.fire(Restart)
         ):
-            least = min(dead_ends, key=lambda end: end.point.c @ end.point.c)
+            least = min(dead_ends, key=partial(_rank, run))
             return honest_about_feasibility(run, least._replace(extras=outcome.extras))
         penalty = max(Restart.cut * options.initial_penalty, Iterate.least_penalty)
         options = replace(options, initial_penalty=penalty, restarts=options.restarts - 1)
@@ -92,22 +92,28 @@ def _agree(outcomes: list[Outcome]) -> bool:
 
 
 def _take_turns(run: Run, options: AutoOptions) -> Outcome:
+    run.turn = "barrier-al"
     first = Attempt(run, Barrier(run, options), options)
     turn = _ITERATIONS_OF_A_TURN if options.fallback else run.max_iter
     tried = [("barrier-al", _within(run, turn, first.finish))]
 
     def settled() -> bool:
         agreed = _agree([outcome for _, outcome in tried]) and not run.ever_feasible
-        over = not options.fallback or run.limit_reached() is not None
+        over = (
+            not options.fallback
+            or run.at_noise_level(run.record.best)
+            or run.limit_reached() is not None
+        )
         return tried[-1][1].status in _FINAL or agreed or over
 
     for rule, name, changes in _later_turns(run, options):
         if settled():
             break
         if run.rules.fire(rule):
-            run.y0, later = None, partial(conduct, run, resolve(name, changes))
+            run.turn, run.y0, later = name, None, partial(conduct, run, resolve(name, changes))
             tried.append((name, _within(run, turn, later)))
     if tried[0][1].status == Status.iteration_limit and not settled():
+        run.turn = "barrier-al"
         tried.append(("barrier-al", _within(run, run.max_iter, first.finish)))
     name, outcome = _best(run, tried)
     if len(tried) > 1:
@@ -137,18 +143,17 @@ def _within(run: Run, iterations: int, solver: Callable[[], Outcome]) -> Outcome
         run.max_iter = limit
 
 
+def _rank(run: Run, outcome: Outcome) -> tuple[bool, float]:
+    """A verdict outranks an unfinished attempt."""
+    return outcome.status != Status.infeasible or run.ever_feasible, run.judge.violation(
+        outcome.point
+    )
+
+
 def _best(run: Run, tried: list[tuple[str, Outcome]]) -> tuple[str, Outcome]:
-    """A final outcome; else the least violated, where a verdict outranks an unfinished turn."""
     if tried[-1][1].status in _FINAL:
         return tried[-1]
-
-    def rank(turn: tuple[str, Outcome]) -> tuple[bool, float, float]:
-        outcome = turn[1]
-        point = outcome.model.to_original(outcome.point, outcome.y)[0]
-        verdict = outcome.status == Status.infeasible and not run.ever_feasible
-        return not verdict, max(violation(run.gate, point), run.tol), point.f
-
-    name, outcome = min(tried, key=rank)
-    if outcome.status == Status.iteration_limit:
+    name, outcome = min(tried, key=lambda turn: _rank(run, turn[1]))
+    if outcome.status != Status.infeasible or run.ever_feasible:
         outcome = outcome._replace(status=run.limit_reached() or Status.stalled)
     return name, outcome

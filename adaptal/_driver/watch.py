@@ -3,8 +3,10 @@
 import math
 
 from .._core.result import Status
-from .._core.rules import Rule, Rules
+from .._core.rules import Rule
 from .._methods.contract import Step
+from .record import Seen
+from .run import Run
 
 
 class Stuck(Rule):
@@ -14,9 +16,11 @@ class Stuck(Rule):
 
 
 class Standstill(Rule):
-    """Under the heaviest penalty, rounding in c/μ can keep y moving long after f has settled."""
+    """Once noise is the limit, feasible steps go on without lowering f or the stationarity."""
 
-    change, steps = 1e-8, 100
+    change = 1e-8  # Of the objective's size.
+    # Under the heaviest penalty; and at a stationarity near the noise of the derivatives.
+    heavy_steps, noisy_steps = 100, 20
 
 
 class Diverged(Rule):
@@ -32,30 +36,40 @@ class Adrift(Rule):
 
 
 class Watch:
-    def __init__(self, rules: Rules, start: Step, may_restart: bool) -> None:
-        self._rules = rules
+    def __init__(self, run: Run, start: Step, may_restart: bool) -> None:
+        self._run, self._fire, self._may_restart = run, run.rules.fire, may_restart
         self._divergence = Diverged.growth * max(1.0, start.violation)
         self._drift = max(Adrift.growth * start.violation, Adrift.least)
-        self._may_restart, self._still_at = may_restart, math.inf
+        self._still_at = self._least_error = math.inf
         self._stuck = self._still = self._drifting = 0
-        self.astray = False
+        self.astray, self.reason = False, ""
 
-    def verdict(self, step: Step, feasible: bool, paper: bool) -> Status | None:
+    def verdict(self, step: Step, seen: Seen, paper: bool) -> Status | None:
         self._stuck = self._stuck + 1 if step.stuck else 0
         self._drifting = self._drifting + 1 if step.violation > self._drift else 0
         self._still += step.counted
-        hopeless = not paper and (self._stands_still(step) if feasible else self._strays(step))
-        if hopeless or (self._stuck > Stuck.steps and self._rules.fire(Stuck)):
+        hopeless = not paper and (
+            self._strays(step) if seen.violation else self._stands_still(step, seen)
+        )
+        if hopeless or (self._stuck > Stuck.steps and self._fire(Stuck)):
             return Status.stalled
         return None
 
-    def _stands_still(self, step: Step) -> bool:
-        f = step.point.f
-        if not step.heaviest or abs(f - self._still_at) > Standstill.change * abs(f):
-            self._still_at, self._still = f, 0
-        return self._still > Standstill.steps and self._rules.fire(Standstill)
+    def _stands_still(self, step: Step, seen: Seen) -> bool:
+        f, size = seen.point.f, min(self._run.judge.weight, max(1.0, abs(seen.point.f)))
+        if (
+            f < self._still_at - Standstill.change * size
+            or seen.stationarity < self._least_error / 2
+        ):
+            self._still_at, self._least_error, self._still = f, seen.stationarity, 0
+        if self._still > Standstill.noisy_steps and self._run.at_noise_level(
+            seen._replace(stationarity=self._least_error)
+        ):
+            return self._fire(Standstill)
+        return step.heaviest and self._still > Standstill.heavy_steps and self._fire(Standstill)
 
     def _strays(self, step: Step) -> bool:
-        adrift = self._may_restart and self._drifting > Adrift.steps and self._rules.fire(Adrift)
-        self.astray = adrift or (step.violation > self._divergence and self._rules.fire(Diverged))
+        adrift = self._may_restart and self._drifting > Adrift.steps and self._fire(Adrift)
+        self.astray = adrift or (step.violation > self._divergence and self._fire(Diverged))
+        self.reason = "The iterates diverged." if self.astray else ""
         return self.astray

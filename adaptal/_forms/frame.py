@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.matrices import Hessian, Operator, Sparse, Symmetric, Vector, row_norms, row_of_entries
+from .._core.matrices import Hessian, Operator, Symmetric, Vector, row_norms, row_of_entries
+from .._core.rules import Rule
 from .model import Model, Point, Reformulation
 from .scaling import with_scaled_columns
 
-# Sizes within this factor of 1, and origins within this many sizes, are left as they are.
-_ORDINARY = 1e3
+
+class Resize(Rule):
+    """First radii, pushes from bounds and penalties all suit variables of size 1 near 0."""
+
+    ordinary = 1e3  # Sizes within this factor of 1, and origins within this many sizes, will do.
 
 
 class Frame(NamedTuple):
@@ -26,12 +30,14 @@ class Frame(NamedTuple):
 def frame_for(model: Model, point: Point, sizes: Vector, given: bool) -> Frame | None:
     """None if the problem's own units will do. Powers of 2 add no rounding error."""
     free = model.xl < model.xu
-    extreme = given or (abs(np.log(sizes[free])) > np.log(_ORDINARY)).any()
+    extreme = given or (abs(np.log(sizes[free])) > np.log(Resize.ordinary)).any()
     scale = np.where(free & extreme, np.exp2(np.round(np.log2(sizes))), 1.0)
-    origin = np.where(free & (abs(point.x) > _ORDINARY * np.maximum(scale, sizes)), point.x, 0.0)
+    origin = np.where(
+        free & (abs(point.x) > Resize.ordinary * np.maximum(scale, sizes)), point.x, 0.0
+    )
     limit = np.where(abs(point.c - model.cl) < abs(point.c - model.cu), model.cl, model.cu)
     reach = np.maximum(row_norms(with_scaled_columns(point.jacobian, sizes)), abs(point.c - limit))
-    row_origin = np.where(np.isfinite(limit) & (abs(limit) > _ORDINARY * reach), limit, 0.0)
+    row_origin = np.where(np.isfinite(limit) & (abs(limit) > Resize.ordinary * reach), limit, 0.0)
     plain = (scale == 1).all() and not origin.any() and not row_origin.any()
     return None if plain else Frame(origin, scale, row_origin)
 

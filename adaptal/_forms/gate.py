@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from .._core.clock import solve_clock
-from .._core.matrices import Hessian, Operator, Sparse, Vector, all_finite
+from .._core.matrices import Hessian, Operator, Sparse, Vector, all_finite, row_of_entries
 from .._core.vectors import clipped
 from .._problem.approximation import ApproximatedFunctions
 from .._problem.problem import Problem
@@ -64,20 +64,21 @@ class Gate(Model):
         gradient, jacobian = self.functions.derivatives(point.x)
         self.evaluation_time += solve_clock() - started
         if not all_finite(gradient):
-            self._forgive_fixed("gradient", gradient, np.arange(gradient.size))
+            self._forgive_fixed(gradient, np.arange(gradient.size), None)
         if isinstance(jacobian, Sparse):
             if not all_finite(jacobian.data):
-                self._forgive_fixed("jacobian", jacobian.data, jacobian.indices)
+                self._forgive_fixed(jacobian.data, jacobian.indices, row_of_entries(jacobian))
         elif not all_finite(jacobian.transpose_times(np.ones(point.c.size))):
             raise NotFiniteError("jacobian")
         point.gradient = gradient if self.sign > 0 else -gradient
         point.jacobian = jacobian
 
-    def _forgive_fixed(self, name: str, entries: Vector, columns: np.ndarray) -> None:
+    def _forgive_fixed(self, entries: Vector, columns: np.ndarray, rows: np.ndarray | None) -> None:
         """A variable that cannot move needs no derivative, as with √x fixed at 0."""
         broken = ~np.isfinite(entries)
-        if (self.xl < self.xu)[columns[broken]].any():
-            raise NotFiniteError(name)
+        for k in np.flatnonzero(broken & (self.xl < self.xu)[columns])[:1]:
+            name = "gradient" if rows is None else f"jacobian in row {rows[k]}"
+            raise NotFiniteError(f"{name} for variable {columns[k]}")
         entries[broken] = 0.0
 
     def hessian(self, point: Point, y: Vector, weight: float = 1.0) -> Hessian:

@@ -2,19 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from .._core.matrices import Vector
 from .._core.result import Status
 from .._core.rules import Rule, Rules
 from .._forms.fixed import without_fixed
+from .._forms.frame import Frame, Framed
 from .._forms.gate import Gate
 from .._forms.model import Model, Point
-from .._forms.units import Units
 
 
 @dataclass
@@ -28,10 +30,15 @@ class Task:
     rules: Rules
     counts: Counter[str] = field(default_factory=Counter, kw_only=True)
     """For a family's own counts, which add up over restarts."""
+    frame: Frame | None = field(default=None, kw_only=True)
 
-    def begin(self, x: Vector) -> Model:
-        """The problem without its fixed variables, evaluated at x."""
-        return without_fixed(self.gate.starting_at(x))
+    def begin(self, push: Callable[[Vector, Vector, Vector], Vector] = np.clip) -> Model:
+        """The problem in fit units and without fixed variables, at x0 as `push` puts it in bounds."""
+        gate, frame = self.gate, self.frame
+        if frame is None:
+            return without_fixed(gate.starting_at(push(self.x0, gate.xl, gate.xu)))
+        model = Framed(gate, frame)
+        return without_fixed(model.starting_at(push(frame.inward(self.x0), model.xl, model.xu)))
 
     def iteration_fields(self, stop_reason: str) -> dict[str, Any]:
         """Result fields that a report sets side by side for the methods with outer iterations."""
@@ -75,6 +82,8 @@ class Step(NamedTuple):
     """From a method that a light penalty can lead astray: its ‖c‖₂."""
     heaviest: bool = False
     """The penalty can grow no more."""
+    convex: bool = False
+    """Its factorization showed no negative curvature along the constraints."""
     feasible: bool = False
     """By the paper's own measure, in the paper setting."""
 
@@ -85,11 +94,11 @@ class Finding(NamedTuple):
     feasible: bool
     ever_feasible: bool
     stationary: bool
-    """The point was offered, and is feasible and stationary by the stopping test."""
+    """The point is feasible, and looks stationary."""
     costly: bool
-    """It was offered and is feasible, but its small violations are worth much of f."""
+    """It is feasible, but its small violations are worth much of f."""
     passed: bool
-    """It is stationary and not costly; in the paper setting, the method's word is enough."""
+    """It was offered, and the judge passes it; in the paper setting, the method's word is enough."""
     neighbour: Point | None
     """For a cornered step, a less violated point nearby."""
 
@@ -108,8 +117,7 @@ class Family(ABC):
     """One attempt at a task. A subclass is made from the task and its options."""
 
     model: Model
-    units: Units | None = None
-    """None if the paper's test is all that it needs."""
+    detects_unbounded = True
 
     @abstractmethod
     def steps(self) -> Steps:
@@ -121,10 +129,9 @@ class Family(ABC):
 
 
 class Outcome(NamedTuple):
-    """Where a solve ended, in the terms of `model`."""
+    """Where a solve ended, in the user's terms."""
 
     status: Status
-    model: Model
     point: Point
     y: Vector
     penalty: float
@@ -132,3 +139,4 @@ class Outcome(NamedTuple):
     """A sentence that says more than the status does."""
     extras: Mapping[str, Any] = MappingProxyType({})
     """Fields of the result that only this method has, or that it counts in its own way."""
+    convex: bool = False

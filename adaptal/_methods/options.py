@@ -54,7 +54,7 @@ class FamilyOptions(Options):
     # The driver reads these. They are options only of the families that declare them again.
     paper = False
     restarts = 0
-    best_point = False
+    best_point = True
 
     def __post_init__(self) -> None:
         require_backend(self.factorization)

@@ -31,6 +31,11 @@ class Method:
     description: str
     options: Options
 
+    @property
+    def interior(self) -> bool:
+        """Whether it keeps away from the bounds."""
+        return self.runner is Barrier
+
 
 _steering = partial(Method, Steering, 1e-5, 10_000)
 _AAL = SteeringOptions()

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,9 @@ class Judge:
         self.gate, self._tol, self._start = gate, tol, start
         self._x0 = clipped(gate.problem.x0, gate.xl, gate.xu)
         self.sizes: Sizes
+        self.weight = 1.0
+        """The size of the objective, at the latest point whose errors were measured."""
+        self._due = 20
         self._measured_at: Point | None = None
         self._rows_at: Point | None = None
         self._final: tuple[Point, Vector, Residuals] | None = None
@@ -73,16 +77,29 @@ class Judge:
     def measure_at(self, point: Point) -> None:
         """Take the sizes from this point."""
         if point is not self._measured_at:
-            inside = Point(clipped(point.x, self.gate.xl, self.gate.xu), point.f, point.c)
-            inside.gradient, inside.jacobian = point.gradient, point.jacobian
+            inside, x = point, clipped(point.x, self.gate.xl, self.gate.xu)
+            if (x != point.x).any():
+                (inside := copy(point)).x = x
             self.sizes = measure_sizes(self.gate, inside, self._x0, (self._start or point).c)
             self._measured_at, self._inside, self._rows_at, self._probed = point, inside, None, 0.0
+
+    def keep_up(self, point: Point, iterations: int, now: bool) -> None:
+        """Along a run, sizes are taken anew each time that its length has doubled."""
+        if now or iterations >= self._due:
+            self._due = max(self._due, 2 * iterations)
+            self.measure_at(point)
 
     def final(self, point: Point, y: Vector) -> Residuals:
         if self._final is None or self._final[0] is not point or self._final[1] is not y:
             self.measure_at(point)
             self._final = point, y, Residuals(self.violation(point), self.errors(point, y, True)[0])
         return self._final[2]
+
+    def accepts(self, point: Point, y: Vector) -> bool:
+        """`final`'s verdict, but quick where the point is far from passing."""
+        if self._measured_at is None:
+            self.measure_at(point)
+        return self.errors(point, y)[1] <= self._tol and max(self.final(point, y)) <= self._tol
 
     def residuals(self, point: Point, y: Vector) -> Residuals:
         if self._final is not None and self._final[0] is point and self._final[1] is y:
@@ -115,7 +132,7 @@ class Judge:
         weight = max(found.steepness, curvature, CHANGE * fall, 1e-300)
         if thorough and not self._probed and found.gain > _DOUBT * self._tol * weight:
             self._probed = self._variation(weight)
-        weight = max(weight, self._probed)
+        self.weight = weight = max(weight, self._probed)
         sized = found.gain / weight
         plain = min(found.plain, _MOST_DEMANDED * found.gain / max(found.near_steepness, 1e-300))
         if thorough and plain > self._tol and _MOST_DEMANDED * sized < min(plain, 1e-2):
@@ -123,7 +140,7 @@ class Judge:
         total = weight + found.total_steepness
         worth = min(max(1.0, abs(point.f), 1e-3 * found.near_steepness), _DOUBT * total)
         cost = found.cost / (LENIENCY * worth)
-        return max(sized / _DOUBT, plain, cost), max(min(sized, found.plain), cost), cost
+        return max(sized / _DOUBT, plain, cost), min(plain, _DOUBT * sized), cost
 
     def _variation(self, weight: float) -> float:
         """The size of an objective whose derivatives at the point do not show it; 1 if constant."""
@@ -146,6 +163,8 @@ class Judge:
 
     def bound_multipliers(self, point: Point, y: Vector) -> Vector:
         """z = −(∇f + Jᵀy) wherever a bound is near enough to carry that force, and 0 elsewhere."""
+        if self._measured_at is None:
+            self.measure_at(point)
         slope = point.gradient + transpose_times(point.jacobian, y)
         distance = np.where(slope > 0, point.x - self.gate.xl, self.gate.xu - point.x)
         return np.where(distance < np.maximum(1.0, 1e-3 * self.sizes.x), -slope, 0.0)

@@ -6,28 +6,29 @@ from scipy.sparse.linalg import LinearOperator, lsmr, splu
 
 from .._core.matrices import Jacobian, Operator, Vector, row_norms, times, to_scipy, transpose_times
 from .._forms.model import Model, Point
-from .._forms.scaling import with_scaled_rows
+from .._forms.scaling import with_scaled_columns, with_scaled_rows
 
 _MOST_STEPS, _MOST_HALVINGS = 100, 40
 # Keeps the multipliers of dependent rows as small as they can be.
 _DAMPING = 1e-7
 
 
-def fitted_multipliers(model: Model, point: Point) -> Vector:
+def fitted_multipliers(model: Model, point: Point, sizes: Vector) -> Vector:
     """The y with the least sum of squares of the judge's gaps.
 
     A gap is a slope times the room in its direction, so the sum is convex and piecewise quadratic.
     Newton's method finds its minimum, starting from the piece on which nearby bounds are active.
     """
-    norms = row_norms(point.jacobian)
+    jacobian, gradient = with_scaled_columns(point.jacobian, sizes), sizes * point.gradient
+    norms = row_norms(jacobian)
     norms[norms == 0] = 1.0
-    rows = with_scaled_rows(point.jacobian, 1 / norms)
-    values, sizes = np.r_[point.x, point.c], np.r_[np.ones(point.x.size), norms]
-    below = np.clip(values - np.r_[model.xl, model.cl], 0, 1) / sizes
-    above = np.clip(np.r_[model.xu, model.cu] - values, 0, 1) / sizes
+    rows = with_scaled_rows(jacobian, 1 / norms)
+    values, units = np.r_[point.x, point.c], np.r_[sizes, norms]
+    below = np.clip((values - np.r_[model.xl, model.cl]) / units, 0, 1)
+    above = np.clip((np.r_[model.xu, model.cu] - values) / units, 0, 1)
 
     def measure(y: Vector) -> tuple[float, Vector, Vector]:
-        slopes = np.r_[point.gradient + transpose_times(rows, y), -y]
+        slopes = np.r_[gradient + transpose_times(rows, y), -y]
         rooms = np.where(slopes > 0, below, above)
         return float(np.linalg.norm(slopes * rooms)), slopes, rooms
 

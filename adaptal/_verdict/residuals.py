@@ -38,7 +38,9 @@ def row_measures(jacobian: Jacobian, x: Vector, sizes: Vector) -> Rows:
     if isinstance(jacobian, Sparse):
         return Rows(*_row_measures(jacobian, x, sizes))
     size = row_norms(with_scaled_columns(jacobian, sizes))
-    return Rows(size, size * min(1.0, (np.maximum(1, abs(x)) / sizes).min()), abs(times(jacobian, abs(x))))
+    return Rows(
+        size, size * min(1.0, (np.maximum(1, abs(x)) / sizes).min()), abs(times(jacobian, abs(x)))
+    )
 
 
 @kernel

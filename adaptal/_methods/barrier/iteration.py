@@ -38,7 +38,7 @@ class Barrier(Family):
     def __init__(self, task: Task, options: BarrierOptions) -> None:
         self._task, self._rules, self._steering = task, task.rules, options.steering
         model, point, units = standard_form(task)
-        self.model, self.units, self._warm = model, units, task.y0 is not None
+        self.model, self._warm = model, task.y0 is not None
         self._newton = Newton(options.factorization, has_slack=model.inner.cl < model.inner.cu)
         if task.y0 is None:
             self._iterate = fresh_iterate(model, point, unit_duals(model), self._newton)
@@ -85,7 +85,8 @@ class Barrier(Family):
     def _step(self, offer: Offer, counted: bool) -> Step:
         iterate, search = self._iterate, self._search
         columns = search.columns(self._steering_cuts, restoring=0)
-        return Step(iterate.point, iterate.y, columns, offer, counted, stuck=search.negligible)
+        events = {"stuck": search.negligible, "convex": counted and not self._newton.shift}
+        return Step(iterate.point, iterate.y, columns, offer, counted, **events)
 
     def _offer(self, errors: Errors, gap_allowed: float) -> Offer:
         point, rules = self._iterate.point, self._rules

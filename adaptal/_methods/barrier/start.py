@@ -1,6 +1,7 @@
 """The first iterate: strictly inside the bounds, with multipliers to match."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | floa
 def standard_form(task: Task) -> tuple[WithSlacks, Point, Units]:
     """The scaled model with slacks, and its first point. Given multipliers, x0 hardly moves."""
     margin = Start.cold_margin if task.y0 is None else Start.warm_margin
-    original = task.begin(pushed_inside(task.x0, task.gate.xl, task.gate.xu, margin))
+    original = task.begin(partial(pushed_inside, margin=margin))
     units, steepest = measure_units(original), Start.largest_gradient
     sides = (original.xl, original.xu, original.cl, original.cu)
     count = sum(np.isfinite(side).sum() for side in sides) - 2 * (original.cl == original.cu).sum()

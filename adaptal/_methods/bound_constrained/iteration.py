@@ -35,12 +35,12 @@ class BoundConstrained(Family):
 
     def __init__(self, task: Task, options: BoundConstrainedOptions) -> None:
         self._task, self._paper = task, options.paper
-        model = task.begin(task.x0)
+        model = task.begin()
+        self.detects_unbounded = not options.paper
         if options.paper:
             self.model = self.published_form(WithSlacks(model))
         else:
-            self.units = measure_units(model)
-            self.model = WithSlacks(scaled(model, self.largest_gradient, self.units))
+            self.model = WithSlacks(scaled(model, self.largest_gradient, measure_units(model)))
         y = np.zeros(model.cl.size) if task.y0 is None else self.model.from_original(task.y0)
         self.iterate = Iterate(self.model, y, options.initial_penalty, task.tol)
         self.steering_cuts, self.stuck = 0, False
@@ -49,7 +49,7 @@ class BoundConstrained(Family):
         iterate, counted = self.iterate, False
         while True:
             finding = yield (step := self._standing(counted))
-            wanting = not finding.feasible or (finding.stationary and finding.costly)
+            wanting = not finding.feasible or (finding.stationary and not finding.passed)
             on_target = not self._paper and iterate.violation <= iterate.least_target
             if wanting and on_target and self._task.rules.fire(AimLower):
                 iterate.least_target = AimLower.lowered(iterate.least_target)

@@ -13,7 +13,6 @@ from ..._core.result import Status
 from ..._forms.model import NotFiniteError
 from ..._problem.arguments import finite_vector
 from ..._problem.problem import Problem, require_function
-from ..._verdict.judge import stationarity, violation
 from ..._verdict.multipliers import fitted_multipliers
 from ..contract import Outcome
 from ..options import Options, checked
@@ -65,12 +64,16 @@ def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
         raise TypeError(f"a Solver's function must return a mapping with 'x', got {answer!r:.80}")
     x = finite_vector("the solver's x", answer["x"], gate.xl.size)
     try:
-        point = copy(gate).starting_at(x).start
+        point = run.judge.gate.completed(x)
     except NotFiniteError as error:
         raise ValueError(f"the value of {error} is not finite at the solver's x") from None
     point.x = x  # The judge is to see how far it lies outside the bounds.
+    run.judge.measure_at(point)
     if answer.get("y") is None:
-        y, reason = fitted_multipliers(gate, point), "The judge found the multipliers."
+        y, reason = (
+            fitted_multipliers(gate, point, run.judge.sizes.x),
+            "The judge found the multipliers.",
+        )
     else:
         y, reason = finite_vector("the solver's y", answer["y"], gate.cl.size), ""
     counts = {
@@ -81,8 +84,9 @@ def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
         seen = max((calls[name] for name in calls if _COUNTED[name] == field), default=None)
         counts[field] = _number(answer, field, int, seen)
     run.iterations, run.started = counts["nit"] or 0, run.started + solve_clock() - ended
+    violation, stationarity = run.judge.final(point, y)
     run.report(point, y)
-    said, feasible = answer.get("status"), violation(gate, point) <= run.tol
+    said, feasible = answer.get("status"), violation <= run.tol
     status = Status.__members__.get(str(said).lower())
     if status in (
         None,
@@ -90,11 +94,11 @@ def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
         Status.infeasible if feasible else Status.unbounded,
     ):
         late = solve_clock() - run.started >= run.time_limit
-        solved = feasible and stationarity(gate, point, y) <= run.tol
+        solved = feasible and stationarity <= run.tol
         status = Status.optimal if solved else Status.time_limit if late else Status.stalled
         reason += "" if said is None else f" Its own status was: {said}."
     assert status is not None
-    return Outcome(status, gate, point, y, np.nan, reason.strip(), counts)
+    return Outcome(status, point, y, np.nan, reason.strip(), counts)
 
 
 def _number(answer: Mapping[str, Any], field: str, kind: type = float, default: Any = None) -> Any:

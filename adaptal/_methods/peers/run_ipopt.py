@@ -11,7 +11,6 @@ import numpy as np
 from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
 from ..._core.result import Status
-from ..._verdict.judge import bound_multipliers, stationarity, violation
 from ..contract import Outcome
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
@@ -57,7 +56,7 @@ def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
     x, y, setup_time = session.x0, run.y0, 0.0
     if run.observed and (start := session.point(x)) is not None:
         # Compiles the log's kernels now, since IPOPT's own clock would count that.
-        violation(run.gate, start), stationarity(run.gate, start, np.zeros(start.c.size))
+        run.judge.residuals(start, np.zeros(start.c.size))
     while True:
         functions, before = IpoptFunctions(session, x), run.iterations
         remaining = run.time_limit - (entered - run.started)
@@ -121,5 +120,5 @@ def _arguments(session: Session, x: Vector, y: Vector | None) -> dict[str, Vecto
     if y is None:
         return arguments
     point = session.point(x)
-    z = np.zeros(x.size) if point is None else bound_multipliers(gate, point, y)
+    z = np.zeros(x.size) if point is None else session.run.judge.bound_multipliers(point, y)
     return arguments | {"lam_g0": y, "lam_x0": z}

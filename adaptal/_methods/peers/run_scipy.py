@@ -9,8 +9,6 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimi
 
 from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries, to_scipy
 from ..._core.result import Status
-from ..._forms.model import Point
-from ..._verdict.judge import stationarity, violation
 from ..contract import Outcome
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
@@ -137,14 +135,10 @@ def solve_by_trust_constr(run: Run, options: PeerOptions) -> Outcome:
         constraints.append(LinearConstraint(identity, gate.xl[bounded], gate.xu[bounded]))
 
     def accepted(state: Any, y: Vector) -> bool:
-        point = Point(state.x, state.fun, state.constr[0] if m else np.empty(0))
-        if options.own_tol is not None or violation(gate, point) > run.tol:
+        if options.own_tol is not None:
             return False
         judged = session.point(state.x)
-        return (
-            judged is not None
-            and max(violation(gate, judged), stationarity(gate, judged, y)) <= run.tol
-        )
+        return judged is not None and run.judge.accepts(judged, y)
 
     def callback(intermediate_result: Any) -> None:
         state = intermediate_result

@@ -1,6 +1,5 @@
 """What lies between a peer and a run: evaluations, reports and the final point."""
 
-from copy import copy
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,7 +10,7 @@ from ..._core.matrices import Operator, Sparse, Symmetric, Vector
 from ..._core.result import Status
 from ..._forms.gate import Gate
 from ..._forms.model import NotFiniteError, Point
-from ..._verdict.judge import violation
+from ..._verdict.judge import Judge
 from ..contract import Outcome
 from ..options import Options
 
@@ -33,6 +32,7 @@ class Run(Protocol):
     """What the driver lends to a solver that has a loop of its own."""
 
     gate: Gate
+    judge: Judge
     x0: Vector
     y0: Vector | None
     tol: float
@@ -60,7 +60,6 @@ class Session:
         self.x0 = np.clip(run.x0, self.gate.xl, self.gate.xu)
         self.error: BaseException | None = None
         """What a problem's function or the user's callback raised, as opposed to the peer."""
-        self._observer = copy(run.gate)  # Reports are not charged to the peer's counts.
         self._values_at = self._derivatives_at = b""
 
     def _call(self, function: Any, *arguments: Any) -> Any:
@@ -106,7 +105,7 @@ class Session:
     def point(self, x: Vector) -> Point | None:
         """The judge's view of x, or None where that is not finite."""
         try:
-            return self._observer.starting_at(x).start
+            return self.run.judge.gate.completed(x)
         except NotFiniteError:
             return None
 
@@ -124,11 +123,11 @@ class Session:
         reason = f"{self.name} said: {said.rstrip('.')}." if said else ""
         point = self.point(x)
         if point is None:
-            point, y = self._observer.starting_at(self.x0).start, np.zeros(y.size)
+            point, y = self.run.judge.gate.completed(self.x0), np.zeros(y.size)
             reason += " The functions are not finite at its last point, so this is the start."
             if status in (Status.optimal, Status.infeasible, Status.unbounded):
                 status = Status.stalled
-        feasible = violation(self.gate, point) <= self.run.tol
+        feasible = self.run.judge.final(point, y).violation <= self.run.tol
         if status == (Status.infeasible if feasible else Status.unbounded):
             status = Status.stalled
-        return Outcome(status, self.gate, point, y, np.nan, reason.strip())
+        return Outcome(status, point, y, np.nan, reason.strip())

@@ -37,9 +37,10 @@ class Safeguarded(Family):
 
     def __init__(self, task: Task, options: SafeguardedOptions) -> None:
         self._task, self._tol, self._options = task, task.tol, options
-        model = task.begin(task.x0)
-        self.units = measure_units(model)
-        model = scaled(model, self.largest_gradient, None if options.paper else self.units)
+        model = task.begin()
+        model = scaled(
+            model, self.largest_gradient, None if options.paper else measure_units(model)
+        )
         self.model = model = OneSided(model)
         self._parameters = Parameters(model, options, task.y0)
         self._inner = InnerSolver(model, options, task.rules)
