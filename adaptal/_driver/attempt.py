@@ -14,8 +14,8 @@ from .watch import Watch
 
 
 class Attempt:
-    def __init__(self, run: Run, family: Family, options: FamilyOptions) -> None:
-        self._run, self._family, self._paper = run, family, options.paper
+    def __init__(self, run: Run, family: Family, options: FamilyOptions, name: str) -> None:
+        self._run, self._family, self._paper, self._name = run, family, options.paper, name
         self._kept: Step | None = None
         """The best solution, from which the method went on; or else the latest reserve."""
         self._keeps_best, self._steps = options.best_point, family.steps()
@@ -23,18 +23,24 @@ class Attempt:
         self.watch = Watch(run, start, may_restart=options.restarts > 0)
         self._status = self._review(start, shown=run.iterations == 0 and not run.record.best)
 
-    def finish(self) -> Outcome:
-        """After a limit has been raised, another call goes on from where this one stopped."""
+    @property
+    def ended(self) -> bool:
+        return self._status is not None
+
+    def finish(self, until: float, idle_steps: float) -> Outcome:
+        """It pauses at that iteration, or after so many without headway, and can then go on."""
         run = self._run
         while self._status is None:
-            if (limit := run.limit_reached()) is not None:
+            due = run.iterations >= until or self.watch.idle >= idle_steps
+            if limit := run.limit_reached() or (Status.iteration_limit if due else None):
                 return self._outcome(limit, self._step)
             try:
                 step = self._steps.send(self._finding)
             except StopIteration as end:
-                step, at_limit = end.value
-                cause = Status.infeasible if step.cornered else Status.stalled
-                return self._outcome(Status.iteration_limit if at_limit else cause, step)
+                self._step, at_limit = end.value
+                cause = Status.infeasible if self._step.cornered else Status.stalled
+                self._status = Status.iteration_limit if at_limit else cause
+                break
             run.iterations += step.counted
             self._status = self._review(step, shown=step.counted)
         return self._outcome(self._status, self._step)
@@ -48,7 +54,7 @@ class Attempt:
             self._kept = step
         if self._finding.passed and step.offer == Offer.solution:
             status: Status | None = Status.optimal
-        elif self._family.detects_unbounded and run.horizon.reached(point):
+        elif self._family.detects_unbounded and run.horizon.reached(point, run.ever_feasible):
             status = Status.unbounded
         else:
             status = self.watch.verdict(step, seen, self._paper)
@@ -64,13 +70,13 @@ class Attempt:
             error, least, cost = judge.errors(point, y)
             stationary, costly = least <= run.tol, cost > run.tol
             if stationary and not costly and step.offer >= Offer.reserve:
-                passed = max(judge.final(point, y)) <= run.tol
+                passed = judge.is_safely_feasible(point) and max(judge.final(point, y)) <= run.tol
         elif step.cornered and not self._paper and run.rules.fire(Probe):
             neighbour = less_violated_neighbour(
                 self._family.model, step.point, run.gate.has_hessian
             )
         violation = 0.0 if feasible else max(violation, run.tol)
-        seen = Seen(point, y, step.columns["penalty"], run.turn, violation, error)
+        seen = Seen(point, y, step.columns["penalty"], self._name, violation, error)
         ever_feasible = feasible or run.ever_feasible
         return Finding(feasible, ever_feasible, stationary, costly, passed, neighbour), seen
 

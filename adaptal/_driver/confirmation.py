@@ -1,5 +1,7 @@
 """Second looks at how a family ended: at a solution, and at an end without a verdict."""
 
+import numpy as np
+
 from .._core.result import Status
 from .._core.rules import Rule
 from .._forms.model import NotFiniteError, Point
@@ -62,7 +64,9 @@ def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
     for _ in range(LeaveSaddle.times if run.rules.allow(LeaveSaddle) else 0):
         if outcome.status != Status.optimal or outcome.convex:
             break
-        x = lower_neighbour(run.gate, outcome.point, outcome.y, run.judge.sizes.x)
+        x = lower_neighbour(
+            run.gate, outcome.point, outcome.y, np.maximum(run.judge.sizes.x, run.horizon.sizes)
+        )
         if x is None or not run.rules.fire(LeaveSaddle):
             break
         run.x0, run.y0 = x, None if method.interior else outcome.y

@@ -9,7 +9,7 @@ from typing import Any
 from .._core.clock import solve_clock
 from .._core.matrices import Vector
 from .._core.result import Result, Status
-from .._forms.frame import Resize, frame_for
+from .._forms.frame import Resize, far_apart, frame_for
 from .._forms.model import Point
 from .._forms.start import first_point
 from .._methods.contract import Task
@@ -28,8 +28,7 @@ class Run(Task):
     callback: Callable[[Result], Any] | None = None
     iterations: int = 0
     started: float = field(default_factory=solve_clock)
-    turn: str = ""
-    """The method that `auto` is running."""
+    resizes: int = 0
     record: Record = field(default_factory=Record)
     judge: Judge = field(init=False)
     horizon: Horizon = field(init=False)
@@ -38,15 +37,22 @@ class Run(Task):
         """For a family: find a start, the sizes there, and the units to solve in."""
         gate = self.gate
         gate.start = start = first_point(gate, self.x0, self.rules, interior)
-        self.x0, self.judge = start.x, Judge(gate, self.tol, start)
+        self.x0, self.judge = start.x, Judge(gate, self.tol, start, refits=False)
         self.judge.measure_at(start)
         self.horizon = Horizon(self.judge, start, self.tol)
-        if not paper and self.rules.allow(Resize):
-            self.frame = frame_for(
-                gate, start, self.judge.sizes.x, gate.problem.x_scale is not None
-            )
-            if self.frame is not None:
-                self.rules.fire(Resize)
+        frame = None if paper else frame_for(gate, start, self.judge.sizes.x, first=True)
+        self.frame = frame if frame is not None and self.rules.fire(Resize) else None
+
+    def resize(self) -> bool:
+        """Move x0 to the best point so far, if the sizes there call for other units."""
+        if (best := self.record.best) is None or self.resizes >= Resize.times:
+            return False
+        self.judge.measure_at(best.point)
+        frame = frame_for(self.gate, best.point, self.judge.sizes.x, first=False)
+        if not (far_apart(frame, self.frame) and self.rules.fire(Resize)):
+            return False
+        self.frame, self.x0, self.y0, self.resizes = frame, best.point.x, None, self.resizes + 1
+        return True
 
     def prepare_for_peer(self) -> None:
         """The judge's evaluations are not charged to a peer."""

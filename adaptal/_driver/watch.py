@@ -43,11 +43,19 @@ class Watch:
         self._still_at = self._least_error = math.inf
         self._stuck = self._still = self._drifting = 0
         self.astray, self.reason = False, ""
+        self.idle, self._headway = 0, (math.inf, math.inf)
+        """Steps since the violation last fell by a tenth, or f fell at a feasible point."""
 
     def verdict(self, step: Step, seen: Seen, paper: bool) -> Status | None:
         self._stuck = self._stuck + 1 if step.stuck else 0
         self._drifting = self._drifting + 1 if step.violation > self._drift else 0
-        self._still += step.counted
+        self._still, self.idle = self._still + step.counted, self.idle + step.counted
+        violation, f = self._headway
+        if seen.violation < 0.9 * violation or (seen.point.f < f and not seen.violation):
+            self.idle, self._headway = (
+                0,
+                (seen.violation, math.inf if seen.violation else seen.point.f),
+            )
         hopeless = not paper and (
             self._strays(step) if seen.violation else self._stands_still(step, seen)
         )

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.matrices import Hessian, Operator, Symmetric, Vector, row_norms, row_of_entries
+from .._core.matrices import Hessian, Mask, Operator, Symmetric, Vector, row_norms, row_of_entries
 from .._core.rules import Rule
+from .gate import Gate
 from .model import Model, Point, Reformulation
 from .scaling import with_scaled_columns
 
@@ -14,6 +15,7 @@ class Resize(Rule):
     """First radii, pushes from bounds and penalties all suit variables of size 1 near 0."""
 
     ordinary = 1e3  # Sizes within this factor of 1, and origins within this many sizes, will do.
+    steps, times = 100, 3  # When a run that has not ended looks at its sizes again, and how often.
 
 
 class Frame(NamedTuple):
@@ -27,10 +29,15 @@ class Frame(NamedTuple):
         return (x - self.origin) / self.scale
 
 
-def frame_for(model: Model, point: Point, sizes: Vector, given: bool) -> Frame | None:
+def frame_for(model: Gate, point: Point, sizes: Vector, first: bool) -> Frame | None:
     """None if the problem's own units will do. Powers of 2 add no rounding error."""
     free = model.xl < model.xu
-    extreme = given or (abs(np.log(sizes[free])) > np.log(Resize.ordinary)).any()
+    odd = free & _is_extreme(sizes)
+    if first:
+        # A start is often peculiar, so there it is not believed against ordinary numbers.
+        numbers = np.where(point.x == 0, model.xu - model.xl, point.x)[odd]
+        odd &= 2 * np.count_nonzero(~_is_extreme(numbers, 1e2)) < numbers.size
+    extreme = model.problem.x_scale is not None or odd.any()
     scale = np.where(free & extreme, np.exp2(np.round(np.log2(sizes))), 1.0)
     origin = np.where(
         free & (abs(point.x) > Resize.ordinary * np.maximum(scale, sizes)), point.x, 0.0
@@ -40,6 +47,15 @@ def frame_for(model: Model, point: Point, sizes: Vector, given: bool) -> Frame |
     row_origin = np.where(np.isfinite(limit) & (abs(limit) > Resize.ordinary * reach), limit, 0.0)
     plain = (scale == 1).all() and not origin.any() and not row_origin.any()
     return None if plain else Frame(origin, scale, row_origin)
+
+
+def _is_extreme(sizes: Vector, ordinary: float = Resize.ordinary) -> Mask:
+    return (abs(sizes) > ordinary) | (abs(sizes) < 1 / ordinary)
+
+
+def far_apart(first: Frame | None, second: Frame | None) -> bool:
+    scales = [1.0 if frame is None else frame.scale for frame in (first, second)]
+    return bool(np.any(_is_extreme(np.asarray(scales[0] / scales[1]))))
 
 
 class Framed(Reformulation):

@@ -1,17 +1,20 @@
 """The size of each variable: how far it moves in a sensible step. docs/units.md has the method."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Indices, Sparse, Symmetric, Vector
-from .._problem.approximation import ApproximatedFunctions
+from .._core.matrices import Indices, Mask, Sparse, Symmetric, Vector
 from .gate import Gate
 from .log_fit import fitted
 from .model import Point
 
+Ballots: TypeAlias = tuple[Indices, Vector, np.ndarray]
+"""The `terms` and `votes` of `fitted`, and how many there are so far."""
+
 _NO_ENTRIES = np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0)
+_NONE = Symmetric(*_NO_ENTRIES)
 
 
 class Costs(NamedTuple):
@@ -20,21 +23,23 @@ class Costs(NamedTuple):
     A slope or a distance can be small by chance and a bound can be loose, so those are one-sided.
     """
 
-    entry: tuple[float, float] = (1.0, 1.0)
+    entry: tuple[float, float] = (1.0, 0.3)
+    bend: tuple[float, float] = (1.0, 0.25)
+    row_bend: tuple[float, float] = (2.0, 0.1)
     slope: tuple[float, float] = (1.0, 0.1)
-    travel: tuple[float, float] = (0.15, 1.0)
+    travel: tuple[float, float] = (0.08, 1.0)
     violation: tuple[float, float] = (0.3, 1.0)
     slack: tuple[float, float] = (0.1, 0.05)
     width: tuple[float, float] = (2.0, 0.015)
     room: tuple[float, float] = (0.03, 0.015)
-    magnitude: tuple[float, float] = (0.04, 0.04)
+    magnitude: tuple[float, float] = (0.02, 0.04)
     differences: tuple[float, float] = (0.3, 0.3)
     one: tuple[float, float] = (0.01, 0.01)
 
 
 _COSTS = Costs()
 # A size is at least this share of |x|, and at least the second figure.
-_LEAST_SHARE, _LEAST_SIZE = 1e-7, 1e-12
+_LEAST_SHARE, _LEAST_SIZE = 1e-5, 1e-12
 # Passes over the evidence times its amount: a large problem gets a rougher fit.
 _EFFORT = 1e6
 
@@ -55,34 +60,20 @@ def measure_sizes(gate: Gate, point: Point, x0: Vector, c0: Vector) -> Sizes:
     sizes = gate.problem.x_scale
     if sizes is None:
         rows = jacobian if isinstance(jacobian, Sparse) else Sparse(*_NO_ENTRIES, point.x.size)
-        bends = _bends_of_flat_rows(gate, point, rows)
-        approximated = isinstance(gate.functions, ApproximatedFunctions)
-        guesses = getattr(gate.functions, "sizes", point.x[:0]) if approximated else point.x[:0]
-        matrices = rows, hessian or Symmetric(*_NO_ENTRIES), bends or Symmetric(*_NO_ENTRIES)
+        guesses = getattr(gate.functions, "sizes", point.x[:0])
         limits = gate.xl, gate.xu, gate.cl, gate.cu
-        sizes = _fitted_sizes(point.x, x0, c0, point.gradient, guesses, *matrices, limits)
+        evidence = point.x, x0, c0, point.gradient, guesses, limits, rows, hessian or _NONE
+        sizes, weights, doubtful = _fitted_sizes(*evidence, _NONE)
+        # A row's slope vanishes where it turns, and then only its curvature shows a size.
+        bends = _exact_hessian(gate, point, weights, 0.0) if doubtful else None
+        if bends is not None and bends.data.any():
+            sizes = _fitted_sizes(*evidence, bends)[0]
     return Sizes(sizes, np.nan if hessian is None else _largest_entry(hessian, sizes))
 
 
 def _exact_hessian(gate: Gate, point: Point, y: Vector, weight: float) -> Symmetric | None:
     hessian = gate.hessian(point, y, weight) if gate.has_hessian else None
     return hessian if isinstance(hessian, Symmetric) else None
-
-
-def _bends_of_flat_rows(gate: Gate, point: Point, rows: Sparse) -> Symmetric | None:
-    """The curvature of the violated rows that have no slope, each over its violation."""
-    weights = _flat_row_weights(rows, point.c, gate.cl, gate.cu)
-    return _exact_hessian(gate, point, weights, 0.0) if weights.size else None
-
-
-@kernel
-def _flat_row_weights(rows: Sparse, c: Vector, cl: Vector, cu: Vector) -> Vector:
-    weights, found = np.zeros(c.size), False
-    for j in range(rows.indptr.size - 1):
-        violation = max(cl[j] - c[j], c[j] - cu[j])
-        if violation > 1e-14 and not rows.data[rows.indptr[j] : rows.indptr[j + 1]].any():
-            weights[j], found = (1 + j * 2**0.5 % 1) / violation, True
-    return weights if found else weights[:0]
 
 
 @kernel
@@ -101,12 +92,15 @@ def _fitted_sizes(
     c0: Vector,
     gradient: Vector,
     guesses: Vector,
+    limits: tuple[Vector, Vector, Vector, Vector],
     rows: Sparse,
     hessian: Symmetric,
     bends: Symmetric,
-    limits: tuple[Vector, Vector, Vector, Vector],
-) -> Vector:
-    """Unknown 1 + i is the size of variable i, 1 + n that of f, and 2 + n + j that of row j."""
+) -> tuple[Vector, Vector, bool]:
+    """The sizes, weights that make the rows' curvatures comparable, and whether those may matter.
+
+    Unknown 1 + i is the size of variable i, 1 + n that of f, and 2 + n + j that of row j.
+    """
     (xl, xu, cl, cu), n, m = limits, x.size, rows.indptr.size - 1
     most = rows.data.size + hessian.data.size + bends.data.size + 7 * n + 3 * m + 1
     box = np.empty((most, 3), np.int32), np.empty((most, 3)), np.zeros(1, np.int64)
@@ -114,7 +108,8 @@ def _fitted_sizes(
     for i in range(n):
         _vote(box, 1 + i, 0, 0, 1.0, _COSTS.one)
         if free[i]:
-            _vote(box, 1 + i, 0, 0, abs(x[i] - x0[i]), _COSTS.travel)
+            travel = abs(x[i] - x0[i])
+            _vote(box, 1 + i, 0, 0, travel * (travel > 1e-8 * abs(x[i])), _COSTS.travel)
             _vote(box, 1 + i, 0, 0, xu[i] - xl[i], _COSTS.width)
             _vote(box, 1 + i, 0, 0, min(x0[i] - xl[i], xu[i] - x0[i]), _COSTS.room)
             _vote(box, 1 + i, 0, 0, max(abs(x[i]), abs(x0[i])), _COSTS.magnitude)
@@ -123,8 +118,8 @@ def _fitted_sizes(
             slope = _COSTS.slope if curved or x[i] == x0[i] else (1.0, 0.005)
             _vote(box, 1 + i, 0, 1 + n, 1 / abs(gradient[i]), slope)
     _vote(box, 1 + n, 0, 0, 1.0, (0.002, 0.002))
-    _vote_on_curvature(box, hessian, free, 1 + n)
-    _vote_on_curvature(box, bends, free, 0)
+    _vote_on_curvature(box, hessian, free, 1 + n, _COSTS.bend)
+    _vote_on_curvature(box, bends, free, 0, _COSTS.row_bend)
     for j in range(m):
         row, terms = 2 + n + j, 0.0
         for k in range(rows.indptr[j], rows.indptr[j + 1]):
@@ -141,16 +136,23 @@ def _fitted_sizes(
     count = box[2][0]
     passes = _EFFORT / count
     rounds, steps = int(min(max(passes / 8, 5), 30)), int(min(max(passes / 16, 3), 30))
-    sizes = np.exp(fitted(box[0][:count], box[1][:count], first, rounds, steps)[1 : 1 + n])
+    found = np.exp(fitted(box[0][:count], box[1][:count], first, rounds, steps))
+    sizes, weights, doubtful = found[1 : 1 + n], np.zeros(c0.size), False
+    for j in range(m):
+        distance = abs(max(cl[j] - c0[j], c0[j] - cu[j]))
+        weights[j] = (1 + j * 2**0.5 % 1) / max(found[2 + n + j], distance)
+        doubtful |= not rows.data[rows.indptr[j] : rows.indptr[j + 1]].any()
     for i in range(n):
-        least = max(_LEAST_SHARE * abs(x[i]), _LEAST_SIZE)
+        tiny = abs(x0[i]) if 1e-20 < abs(x0[i]) < _LEAST_SIZE else _LEAST_SIZE
+        least = max(_LEAST_SHARE * abs(x[i]), tiny)
         sizes[i] = min(max(sizes[i], least), xu[i] - xl[i], 1e100) if free[i] else least
-    return sizes
+        doubtful |= free[i] and not 1e-2 < sizes[i] < 1e2
+    return sizes, weights, doubtful and m > 0
 
 
 @kernel
 def _vote_on_curvature(
-    box: tuple[Indices, Vector, Vector], hessian: Symmetric, free: Vector, whole: int
+    box: Ballots, hessian: Symmetric, free: Mask, whole: int, costs: tuple[float, float]
 ) -> None:
     """The diagonal speaks for a variable where it can, and mixed terms only where it cannot."""
     indptr, indices, data = hessian
@@ -161,12 +163,12 @@ def _vote_on_curvature(
         for k in range(indptr[i], indptr[i + 1]):
             other = indices[k]
             if free[i] and free[other] and (other == i or not (bent[i] and bent[other])):
-                _vote(box, 1 + i, 1 + other, whole, 1 / abs(data[k]), (0.5, 0.25))
+                _vote(box, 1 + i, 1 + other, whole, 1 / abs(data[k]), costs)
 
 
 @kernel
 def _vote(
-    box: tuple[Indices, Vector, Vector],
+    box: Ballots,
     a: int,
     b: int,
     whole: int,
@@ -175,7 +177,7 @@ def _vote(
 ) -> None:
     """Evidence that size a times size b, over the size `whole`, is `value`."""
     terms, votes, count = box
-    if 0 < value < np.inf:
+    if (0 if b or whole else 1e-20) < value < np.inf:
         k = count[0]
         terms[k, 0], terms[k, 1], terms[k, 2] = a, b, whole
         votes[k, 0], votes[k, 1], votes[k, 2] = np.log(value), costs[0], costs[1]

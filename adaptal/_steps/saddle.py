@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._core.matrices import Sparse, Symmetric, Vector, row_norms, times, transpose_times
+from .._core.matrices import Mask, Sparse, Symmetric, Vector, row_norms, times, transpose_times
 from .._core.rules import Rule
 from .._forms.frame import Frame, Framed
 from .._forms.model import Model, NotFiniteError, Point
@@ -54,7 +54,7 @@ def lower_neighbour(gate: Model, point: Point, y: Vector, sizes: Vector) -> Vect
     return None
 
 
-def _blocked(model: Model, here: Point, direction: Vector, norms: Vector) -> tuple[Vector, Vector]:
+def _blocked(model: Model, here: Point, direction: Vector, norms: Vector) -> tuple[Mask, Mask]:
     """The bounds and the limits of rows that the direction runs into at once."""
     change = times(here.jacobian, direction) / norms
     room = np.where(change > 0, model.cu - here.c, here.c - model.cl) / norms
@@ -70,12 +70,12 @@ def _search(
     direction: Vector,
     hessian: Symmetric,
     norms: Vector,
-    held: Vector,
+    held: Mask,
 ) -> Vector | None:
     bend = direction @ times(hessian, direction)
-    for length in 0.5 ** np.arange(1, 11) if bend < 0 else ():
+    for length in 0.5 * 0.25 ** np.arange(16) if bend < 0 else ():
         step = length * direction
-        if ((model.xl <= step + 1e-6) & (step - 1e-6 <= model.xu)).all():
+        if ((model.xl <= step + 1e-6 * length) & (step - 1e-6 * length <= model.xu)).all():
             with suppress(NotFiniteError):
                 trial = model.evaluate(np.clip(step, model.xl, model.xu))
                 rise = trial.f - here.f + y @ (trial.c - here.c)

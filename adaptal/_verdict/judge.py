@@ -15,12 +15,24 @@ from .._forms.model import NotFiniteError, Point
 from .._forms.sizes import Sizes, measure_sizes
 from .._problem.probes import skew_direction
 from .._problem.problem import Problem
+from .multipliers import fitted_multipliers
 from .newton_distance import newton_step
-from .residuals import CHANGE, LENIENCY, Rows, Slopes, pulls, row_measures, slopes, violations
+from .residuals import (
+    CHANGE,
+    LENIENCY,
+    Rows,
+    Slopes,
+    near_size,
+    pulls,
+    row_measures,
+    slopes,
+    violations,
+)
 
 # Sizes are estimates, so an error in their terms counts a tenth. And the user's own units may ask
 # for up to this many times the accuracy that `tol` means in sizes, but not for more.
 _DOUBT, _MOST_DEMANDED = 10.0, 100.0
+_HUGE = 1e4
 
 
 class Residuals(NamedTuple):
@@ -63,8 +75,8 @@ def values_at_start(gate: Gate, x0: Vector) -> Point | None:
 class Judge:
     """`final` is the verdict. The other methods use the sizes of an earlier point, to be quick."""
 
-    def __init__(self, gate: Gate, tol: float, start: Point | None) -> None:
-        self.gate, self._tol, self._start = gate, tol, start
+    def __init__(self, gate: Gate, tol: float, start: Point | None, refits: bool = True) -> None:
+        self.gate, self._tol, self._start, self._refits = gate, tol, start, refits
         self._x0 = clipped(gate.problem.x0, gate.xl, gate.xu)
         self.sizes: Sizes
         self.weight = 1.0
@@ -81,6 +93,12 @@ class Judge:
             if (x != point.x).any():
                 (inside := copy(point)).x = x
             self.sizes = measure_sizes(self.gate, inside, self._x0, (self._start or point).c)
+            # Curvature that the way from x0 did not meet, as along a valley, is not the size of f.
+            start = self._start or point
+            way = largest((inside.x - start.x) / self.sizes.x)
+            fall = abs(start.f - point.f) + 1e-15 * abs(point.f)
+            met = LENIENCY * fall / way**2 if way > 1e-8 and point.f < start.f else math.inf
+            self._curvature = min(self.sizes.curvature, met) if self.sizes.curvature > 0 else 0.0
             self._measured_at, self._inside, self._rows_at, self._probed = point, inside, None, 0.0
 
     def keep_up(self, point: Point, iterations: int, now: bool) -> None:
@@ -92,7 +110,13 @@ class Judge:
     def final(self, point: Point, y: Vector) -> Residuals:
         if self._final is None or self._final[0] is not point or self._final[1] is not y:
             self.measure_at(point)
-            self._final = point, y, Residuals(self.violation(point), self.errors(point, y, True)[0])
+            error = self.errors(point, y, thorough=True)[0]
+            # Dependent rows allow huge multipliers, whose rounding errors say nothing of x.
+            huge = _HUGE * self.weight < largest(y * self.rows(point).size) < math.inf
+            if huge and self._refits and error > max(self._tol, 1e-10):
+                fitted = fitted_multipliers(self.gate, self._inside, self.sizes.x)
+                error = min(error, self.errors(point, fitted, thorough=True)[0])
+            self._final = point, y, Residuals(self.violation(point), error)
         return self._final[2]
 
     def accepts(self, point: Point, y: Vector) -> bool:
@@ -110,29 +134,39 @@ class Judge:
 
     def rows(self, point: Point) -> Rows:
         if point is not self._rows_at:
-            self._rows_at, self._rows = point, row_measures(point.jacobian, point.x, self.sizes.x)
+            self._rows_at, self._rows = (
+                point,
+                row_measures(point.jacobian, point.x, self._x0, self.sizes.x),
+            )
         return self._rows
 
-    def violation(self, point: Point) -> float:
+    def _violations(self, point: Point) -> tuple[float, float, float, float]:
         gate, c0 = self.gate, (self._start or point).c
         limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
-        plain, sized, near, first = violations(*limits, self.sizes.x, self.rows(point), c0)
+        return violations(*limits, self.sizes.x, self.rows(point), c0)
+
+    def is_safely_feasible(self, point: Point) -> bool:
+        """Where only the sizes show a violation, our own methods allow for their being too large."""
+        plain, sized, _, _ = self._violations(point)
+        return sized <= self._tol / _DOUBT or sized * sized <= self._tol * plain
+
+    def violation(self, point: Point) -> float:
+        plain, sized, near, first = self._violations(point)
         # Far enough out any violation is small beside the terms, so it must also have fallen.
-        demand = max(10 * _MOST_DEMANDED, 1e-3 / first if first else 0.0)
-        return max(sized / _DOUBT, min(plain, demand * near))
+        left = 1e-3 * sized / first if first else 0.0
+        return max(sized, left, min(plain, 10 * _MOST_DEMANDED * near))
 
     def errors(self, point: Point, y: Vector, thorough: bool = False) -> tuple[float, float, float]:
         """The stationarity; the least that other sizes might make of it; and its violations' part."""
         gate, sizes = self.gate, self.sizes
         limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
-        forces = point.gradient, pulls(point.jacobian, y), y
-        found = Slopes(*slopes(*limits, sizes.x, self.rows(point), *forces))
+        rows, pull = self.rows(point), pulls(point.jacobian, y)
+        found = Slopes(*slopes(*limits, sizes.x, rows, point.gradient, pull, y))
         fall = abs((self._start or point).f - point.f)
-        curvature = sizes.curvature if sizes.curvature >= 0 else self._probed
-        weight = max(found.steepness, curvature, CHANGE * fall, 1e-300)
+        weight = max(found.steepness, self._curvature, CHANGE * fall)
         if thorough and not self._probed and found.gain > _DOUBT * self._tol * weight:
             self._probed = self._variation(weight)
-        self.weight = weight = max(weight, self._probed)
+        self.weight = weight = max(weight, self._probed) or 1.0
         sized = found.gain / weight
         plain = min(found.plain, _MOST_DEMANDED * found.gain / max(found.near_steepness, 1e-300))
         if thorough and plain > self._tol and _MOST_DEMANDED * sized < min(plain, 1e-2):
@@ -143,7 +177,7 @@ class Judge:
         return max(sized / _DOUBT, plain, cost), min(plain, _DOUBT * sized), cost
 
     def _variation(self, weight: float) -> float:
-        """The size of an objective whose derivatives at the point do not show it; 1 if constant."""
+        """The size of an objective whose derivatives at the point do not show it."""
         point, gate = self._inside, self.gate
         if self.sizes.curvature > 0:
             return weight
@@ -151,14 +185,14 @@ class Judge:
         x = np.where(point.x + step > gate.xu, point.x - step, point.x + step)
         with suppress(NotFiniteError):
             weight = max(weight, abs(gate.evaluate(x).f - point.f))
-        return weight if weight > 1e-300 else 1.0
+        return weight
 
     def _distance(self, y: Vector, weight: float) -> float:
         """A slope that is small beside the curvature proves nothing in a valley, but this does."""
         point, sizes = self._inside, self.sizes.x
         step = newton_step(self.gate, point, y, sizes, weight)
         step = np.maximum(abs(step) - 1e-14 * abs(point.x), 0.0)
-        distance = largest(step / np.minimum(sizes, np.maximum(1.0, abs(point.x))))
+        distance = largest(step / near_size(point.x, sizes))
         return distance if np.isfinite(step).all() else math.inf
 
     def bound_multipliers(self, point: Point, y: Vector) -> Vector:

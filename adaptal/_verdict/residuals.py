@@ -1,10 +1,10 @@
 """The sums and maxima behind the judge's two residuals. docs/units.md has their formulas."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import either_way, kernel
 from .._core.matrices import Jacobian, Operator, Sparse, Vector, row_norms, times, transpose_times
 from .._forms.scaling import with_scaled_columns
 
@@ -29,31 +29,42 @@ class Rows(NamedTuple):
     size: Vector
     """max |J|·size."""
     near_size: Vector
-    """The same, with sizes of at most max(1, |x|)."""
+    """The same, with near sizes."""
     terms: Vector
     """Σ |J||x|."""
+    first_terms: Vector
+    """Σ |J||x0|."""
 
 
-def row_measures(jacobian: Jacobian, x: Vector, sizes: Vector) -> Rows:
+@either_way
+def near_size(x: Any, size: Any) -> Any:
+    """A size that only a far start suggests is not believed in full."""
+    return np.minimum(size, np.maximum(np.maximum(1.0, np.abs(x)), 1e-2 * size))
+
+
+def row_measures(jacobian: Jacobian, x: Vector, x0: Vector, sizes: Vector) -> Rows:
     if isinstance(jacobian, Sparse):
-        return Rows(*_row_measures(jacobian, x, sizes))
+        return Rows(*_row_measures(jacobian, x, x0, sizes))
     size = row_norms(with_scaled_columns(jacobian, sizes))
     return Rows(
-        size, size * min(1.0, (np.maximum(1, abs(x)) / sizes).min()), abs(times(jacobian, abs(x)))
+        size,
+        size * min(1.0, (near_size(x, sizes) / sizes).min()),
+        *(abs(times(jacobian, abs(v))) for v in (x, x0)),
     )
 
 
 @kernel
-def _row_measures(jacobian: Sparse, x: Vector, sizes: Vector) -> tuple[Vector, Vector, Vector]:
+def _row_measures(jacobian: Sparse, x: Vector, x0: Vector, sizes: Vector) -> tuple[Vector, ...]:
     indptr, indices, data, _ = jacobian
-    size, near, terms = np.zeros((3, indptr.size - 1))
+    size, near, terms, first = np.zeros((4, indptr.size - 1))
     for j in range(size.size):
         for k in range(indptr[j], indptr[j + 1]):
             i, entry = indices[k], abs(data[k])
             size[j] = max(size[j], entry * sizes[i])
-            near[j] = max(near[j], entry * min(sizes[i], max(1.0, abs(x[i]))))
+            near[j] = max(near[j], entry * near_size(x[i], sizes[i]))
             terms[j] += entry * abs(x[i])
-    return size, near, terms
+            first[j] += entry * abs(x0[i])
+    return size, near, terms, first
 
 
 def pulls(jacobian: Jacobian, y: Vector) -> tuple[Vector, Vector]:
@@ -78,24 +89,25 @@ def _pulls(jacobian: Sparse, y: Vector) -> tuple[Vector, Vector]:
 def violations(
     variables: Limits, constraints: Limits, sizes: Vector, rows: Rows, c0: Vector
 ) -> tuple[float, float, float, float]:
-    """The worst violation in the user's units, in sizes and in near sizes; and the last at c0."""
+    """The worst violation in the user's units, in sizes and in near sizes; and in sizes at c0."""
     (x, xl, xu), (c, cl, cu) = variables, constraints
     plain = sized = near = first = 0.0
     for i in range(x.size):
         limit = min(max(x[i], xl[i]), xu[i])
         excess = abs(x[i] - limit)
         plain, sized = max(plain, excess / max(1.0, abs(limit))), max(sized, excess / sizes[i])
-        near = max(near, excess / min(sizes[i], max(1.0, abs(limit))))
+        near = max(near, excess / near_size(limit, sizes[i]))
     for j in range(c.size):
         limit = min(max(c[j], cl[j]), cu[j])
-        excess, scale = abs(c[j] - limit), max(rows.near_size[j], 1e-3 * abs(limit))
+        excess, at_start = abs(c[j] - limit), max(cl[j] - c0[j], c0[j] - cu[j])
+        size = max(rows.size[j], CHANGE * abs(c0[j] - c[j]), excess)
         if excess > 0:
-            plain, near = max(plain, excess / max(1.0, abs(limit))), max(near, excess / scale)
-            size = max(rows.size[j], CHANGE * abs(c0[j] - c[j]), excess)
+            plain = max(plain, excess / max(1.0, abs(limit)))
+            near = max(near, excess / max(rows.near_size[j], 1e-3 * abs(limit)))
             rounding = _ROUNDING * (rows.terms[j] + abs(limit)) if rows.size[j] else _NOISE
             sized = max(sized, (excess - rounding) / size)
-        if max(cl[j] - c0[j], c0[j] - cu[j]) > 1e-6 * max(1.0, abs(limit)):
-            first = max(first, max(cl[j] - c0[j], c0[j] - cu[j]) / scale)
+        if at_start > max(1e-6 * min(1.0, rows.first_terms[j] + abs(c0[j]) + abs(limit)), _NOISE):
+            first = max(first, at_start / size)
     return plain, sized, near, first
 
 
@@ -136,7 +148,7 @@ def slopes(
         plain = max(plain, abs(slope) * min(room, 1.0) / min(overall, LENIENCY * own))
         gain = max(gain, abs(slope) * min(room - _ROUNDING * abs(x[i]), sizes[i]))
         steepness = max(steepness, abs(gradient[i]) * sizes[i])
-        near = max(near, abs(gradient[i]) * min(sizes[i], max(1.0, abs(x[i]))))
+        near = max(near, abs(gradient[i]) * near_size(x[i], sizes[i]))
         total += abs(gradient[i]) * sizes[i]
     for j in range(c.size):
         if not np.isfinite(y[j]):
