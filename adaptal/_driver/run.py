@@ -40,18 +40,23 @@ class Run(Task):
         self.x0, self.judge = start.x, Judge(gate, self.tol, start, refits=False)
         self.judge.measure_at(start)
         self.horizon = Horizon(self.judge, start, self.tol)
-        frame = None if paper else frame_for(gate, start, self.judge.sizes.x, first=True)
+        self._first = start, self.judge.sizes.x
+        self._odd = not paper and frame_for(gate, *self._first, wary=False) is not None
+        frame = frame_for(gate, *self._first, wary=True) if self._odd else None
         self.frame = frame if frame is not None and self.rules.fire(Resize) else None
 
     def resize(self) -> bool:
-        """Move x0 to the best point so far, if the sizes there call for other units."""
-        if (best := self.record.best) is None or self.resizes >= Resize.times:
+        """Where the start's sizes were odd, take new units from the best feasible point, or it."""
+        if not self._odd or self.resizes >= Resize.times:
             return False
-        self.judge.measure_at(best.point)
-        frame = frame_for(self.gate, best.point, self.judge.sizes.x, first=False)
+        point, sizes = self._first
+        if (best := self.record.best) is not None and not best.violation:
+            self.judge.measure_at(point := best.point)
+            sizes = self.judge.sizes.x
+        frame = frame_for(self.gate, point, sizes, wary=False)
         if not (far_apart(frame, self.frame) and self.rules.fire(Resize)):
             return False
-        self.frame, self.x0, self.y0, self.resizes = frame, best.point.x, None, self.resizes + 1
+        self.frame, self.x0, self.y0, self.resizes = frame, point.x, None, self.resizes + 1
         return True
 
     def prepare_for_peer(self) -> None:

@@ -50,6 +50,7 @@ def conduct(run: Run, method: Method) -> Outcome:
 
 
 def _take_turns(run: Run, method: Method, options: AutoOptions) -> Outcome:
+    x0, frame = run.x0, run.frame
     first, tried = Turn(run, method, "barrier-al"), []
     if not options.fallback:
         return first.go_on()
@@ -65,8 +66,8 @@ def _take_turns(run: Run, method: Method, options: AutoOptions) -> Outcome:
     if not settles(first.go_on(*limits)):
         for rule, name, changes in _later_turns(run, options):
             if run.rules.fire(rule):
-                run.y0 = None
-                if settles(Turn(run, resolve(name, changes), name).go_on(*limits)):
+                run.x0, run.y0, run.frame = x0, None, frame
+                if settles(Turn(run, resolve(name, changes), name).go_on(*limits[:1])):
                     break
         else:
             if tried[0].status == Status.iteration_limit:

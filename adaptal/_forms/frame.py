@@ -29,11 +29,11 @@ class Frame(NamedTuple):
         return (x - self.origin) / self.scale
 
 
-def frame_for(model: Gate, point: Point, sizes: Vector, first: bool) -> Frame | None:
+def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | None:
     """None if the problem's own units will do. Powers of 2 add no rounding error."""
     free = model.xl < model.xu
     odd = free & _is_extreme(sizes)
-    if first:
+    if wary:
         # A start is often peculiar, so there it is not believed against ordinary numbers.
         numbers = np.where(point.x == 0, model.xu - model.xl, point.x)[odd]
         odd &= 2 * np.count_nonzero(~_is_extreme(numbers, 1e2)) < numbers.size

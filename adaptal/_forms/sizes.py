@@ -34,6 +34,7 @@ class Costs(NamedTuple):
     room: tuple[float, float] = (0.03, 0.015)
     magnitude: tuple[float, float] = (0.02, 0.04)
     differences: tuple[float, float] = (0.3, 0.3)
+    follower: tuple[float, float] = (0.02, 0.02)
     one: tuple[float, float] = (0.01, 0.01)
 
 
@@ -46,6 +47,8 @@ _EFFORT = 1e6
 
 class Sizes(NamedTuple):
     x: Vector
+    """Next to 0 for a fixed variable."""
+    with_fixed: Vector
     curvature: float
     """max |∇²f| in those sizes; NaN if the problem has no exact Hessian as a matrix."""
 
@@ -68,7 +71,8 @@ def measure_sizes(gate: Gate, point: Point, x0: Vector, c0: Vector) -> Sizes:
         bends = _exact_hessian(gate, point, weights, 0.0) if doubtful else None
         if bends is not None and bends.data.any():
             sizes = _fitted_sizes(*evidence, bends)[0]
-    return Sizes(sizes, np.nan if hessian is None else _largest_entry(hessian, sizes))
+    moving = np.where(gate.xl < gate.xu, sizes, 1e-100)
+    return Sizes(moving, sizes, np.nan if hessian is None else _largest_entry(hessian, moving))
 
 
 def _exact_hessian(gate: Gate, point: Point, y: Vector, weight: float) -> Symmetric | None:
@@ -117,6 +121,8 @@ def _fitted_sizes(
             # Without curvature, a slope that has vanished looks like that of a huge variable.
             slope = _COSTS.slope if curved or x[i] == x0[i] else (1.0, 0.005)
             _vote(box, 1 + i, 0, 1 + n, 1 / abs(gradient[i]), slope)
+        else:
+            _vote(box, 1 + i, 0, 1 + n, 1 / abs(gradient[i]), _COSTS.follower)
     _vote(box, 1 + n, 0, 0, 1.0, (0.002, 0.002))
     _vote_on_curvature(box, hessian, free, 1 + n, _COSTS.bend)
     _vote_on_curvature(box, bends, free, 0, _COSTS.row_bend)
@@ -125,7 +131,9 @@ def _fitted_sizes(
         for k in range(rows.indptr[j], rows.indptr[j + 1]):
             i = rows.indices[k]
             terms += abs(rows.data[k] * x0[i])
-            if free[i]:
+            if not free[i]:
+                _vote(box, 1 + i, 0, row, 1 / abs(rows.data[k]), _COSTS.follower)
+            elif abs(rows.data[k]) > 1e-24:
                 _vote(box, 1 + i, 0, row, 1 / abs(rows.data[k]), _COSTS.entry)
                 first[row] = max(first[row], abs(rows.data[k]))
         first[row] = np.log(first[row]) if first[row] > 0 else 0.0
@@ -145,7 +153,7 @@ def _fitted_sizes(
     for i in range(n):
         tiny = abs(x0[i]) if 1e-20 < abs(x0[i]) < _LEAST_SIZE else _LEAST_SIZE
         least = max(_LEAST_SHARE * abs(x[i]), tiny)
-        sizes[i] = min(max(sizes[i], least), xu[i] - xl[i], 1e100) if free[i] else least
+        sizes[i] = min(max(sizes[i], least), xu[i] - xl[i] if free[i] else 1e100, 1e100)
         doubtful |= free[i] and not 1e-2 < sizes[i] < 1e2
     return sizes, weights, doubtful and m > 0
 

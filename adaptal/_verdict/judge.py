@@ -143,7 +143,7 @@ class Judge:
     def _violations(self, point: Point) -> tuple[float, float, float, float]:
         gate, c0 = self.gate, (self._start or point).c
         limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
-        return violations(*limits, self.sizes.x, self.rows(point), c0)
+        return violations(*limits, self.sizes.with_fixed, self.rows(point), c0)
 
     def is_safely_feasible(self, point: Point) -> bool:
         """Where only the sizes show a violation, our own methods allow for their being too large."""
@@ -151,10 +151,9 @@ class Judge:
         return sized <= self._tol / _DOUBT or sized * sized <= self._tol * plain
 
     def violation(self, point: Point) -> float:
-        plain, sized, near, first = self._violations(point)
+        plain, sized, near, left = self._violations(point)
         # Far enough out any violation is small beside the terms, so it must also have fallen.
-        left = 1e-3 * sized / first if first else 0.0
-        return max(sized, left, min(plain, 10 * _MOST_DEMANDED * near))
+        return max(sized, 1e-3 * left, min(plain, 10 * _MOST_DEMANDED * near))
 
     def errors(self, point: Point, y: Vector, thorough: bool = False) -> tuple[float, float, float]:
         """The stationarity; the least that other sizes might make of it; and its violations' part."""

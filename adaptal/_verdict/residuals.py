@@ -89,9 +89,9 @@ def _pulls(jacobian: Sparse, y: Vector) -> tuple[Vector, Vector]:
 def violations(
     variables: Limits, constraints: Limits, sizes: Vector, rows: Rows, c0: Vector
 ) -> tuple[float, float, float, float]:
-    """The worst violation in the user's units, in sizes and in near sizes; and in sizes at c0."""
+    """The worst violation in the user's units, in sizes and in near sizes; and over that at c0."""
     (x, xl, xu), (c, cl, cu) = variables, constraints
-    plain = sized = near = first = 0.0
+    plain = sized = near = first = left = 0.0
     for i in range(x.size):
         limit = min(max(x[i], xl[i]), xu[i])
         excess = abs(x[i] - limit)
@@ -108,7 +108,10 @@ def violations(
             sized = max(sized, (excess - rounding) / size)
         if at_start > max(1e-6 * min(1.0, rows.first_terms[j] + abs(c0[j]) + abs(limit)), _NOISE):
             first = max(first, at_start / size)
-    return plain, sized, near, first
+        # Far out, rounding can make a row seem to hold.
+        hidden = max(cl[j] - c[j], c[j] - cu[j]) + 1e-16 * rows.terms[j]
+        left = max(left, (hidden - _ROUNDING * (rows.first_terms[j] + abs(limit))) / size)
+    return plain, sized, near, left / first if first else 0.0
 
 
 class Slopes(NamedTuple):

@@ -22,6 +22,12 @@ class Runaway(Rule):
     shift, multiplier, steps, violation_share = 1e4, 1e5, 5, 0.1
 
 
+class SingularStart(Rule):
+    """Where J is singular, the first dy is a violation over σ, so σ rises until dy is moderate."""
+
+    multiplier, growth, lightest = 1e4, 100.0, 1e-6
+
+
 class DualityGap(Rule):
     """Each bound's distance times its multiplier may be small while their sum is not."""
 
@@ -50,6 +56,7 @@ class Barrier(Family):
         self._search = FilterSearch(self._subproblem, self._newton, point, task.rules)
         self._schedule = Schedule(self._subproblem, task.rules)
         self._least_objective = model.objective_scale * units.objective
+        self._untried = True
         self._stationary_at: float | None = None
         self._settled = self._runaway_steps = self._steering_cuts = 0
 
@@ -103,7 +110,7 @@ class Barrier(Family):
     def _newton_step(self, feasible: bool) -> bool:
         """False if no step is acceptable, and there is a violation to lower."""
         search, iterate = self._search, self._iterate
-        now, direction = self._direction()
+        now, direction = self._first_direction() if self._untried else self._direction()
         taken = None if direction is None else search.step(iterate, now, direction)
         convex = direction is not None and not self._newton.shift
         blocked = convex and search.longest < RaiseBarrier.blocked and not feasible
@@ -120,6 +127,21 @@ class Barrier(Family):
         runaway = self._newton.shift > Runaway.shift and largest(taken.y) > Runaway.multiplier
         self._runaway_steps = self._runaway_steps + 1 if runaway else 0
         return True
+
+    def _first_direction(self) -> tuple[Standing, Direction | None]:
+        subproblem, self._untried = self._subproblem, False
+        moderate = SingularStart.multiplier * max(1.0, largest(self._iterate.y))
+        now, direction = self._direction()
+        while direction is not None and largest(direction.dy) > moderate:
+            if subproblem.penalty >= SingularStart.lightest or not self._rules.allow(SingularStart):
+                break
+            heavier, subproblem.penalty = subproblem.penalty, SingularStart.growth * subproblem.penalty
+            before, (now, direction) = largest(direction.dy), self._direction()
+            if direction is None or largest(direction.dy) > 0.1 * before:  # They are truly large.
+                subproblem.penalty = heavier
+                return self._direction()
+            self._rules.fire(SingularStart)
+        return now, direction
 
     def _direction(self) -> tuple[Standing, Direction | None]:
         """Steering cuts σ up to thrice, while the step would leave the linearized violation."""
