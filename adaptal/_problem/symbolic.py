@@ -1,5 +1,7 @@
 """A problem's functions given as CasADi expressions, with exact sparse derivatives."""
 
+from collections import deque
+from collections.abc import Callable
 from threading import Lock
 from typing import Any, Self
 
@@ -7,15 +9,22 @@ import casadi
 import numpy as np
 
 from .._core.matrices import Indices, Sparse, Symmetric, Vector
+from .casadi_failures import Guard
 
 
 class _Buffered:
-    """A CasADi function called on preallocated arrays, which skips its costly conversions."""
+    """A CasADi function called on preallocated arrays, which skips its costly conversions.
 
-    def __init__(self, function: casadi.Function) -> None:
+    Where it fails, every output is NaN and `report` gets the reason.
+    """
+
+    def __init__(
+        self, function: casadi.Function, report: Callable[[str], None] | None = None
+    ) -> None:
+        self._guard, self._report = Guard(function), report
         self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
         self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
-        self._buffer, self._run = function.buffer()
+        self._buffer, self._run = self._guard.function.buffer()
         self._lock = Lock()
         for i, array in enumerate(self._inputs):
             self._buffer.set_arg(i, array.data)
@@ -26,7 +35,12 @@ class _Buffered:
         with self._lock:
             for array, argument in zip(self._inputs, arguments, strict=True):
                 array[:] = argument
-            self._run()
+            if not self._guard.needed:
+                self._run()
+            elif failure := self._guard.failure(self._run, self._buffer.ret):
+                if self._report is not None:
+                    self._report(failure)
+                return [np.full(array.size, np.nan) for array in self._outputs]
             return [array.copy() for array in self._outputs]
 
 
@@ -46,7 +60,11 @@ class CasadiFunctions:
     ) -> None:
         self.graphs = (values, derivatives, hessian)
         self.n, self.m = values.nnz_in(0), values.nnz_out(1)
-        self._values, self._derivatives, self._hessian = map(_Buffered, self.graphs)
+        # A bound method would close a cycle, and keep large graphs until a collection.
+        self._failures = deque([""], maxlen=1)
+        self._values, self._derivatives, self._hessian = (
+            _Buffered(graph, self._failures.append) for graph in self.graphs
+        )
         self._jacobian_pattern = _compressed(derivatives.sparsity_out(1))
         self._hessian_pattern = _compressed(hessian.sparsity_out(0))
 
@@ -74,6 +92,11 @@ class CasadiFunctions:
             casadi.Function("derivatives", [x], first),
             casadi.Function("hessian", [x, y, weight], [second]),
         )
+
+    @property
+    def last_failure(self) -> str:
+        """CasADi's reason for the latest evaluation that failed; empty if none has."""
+        return self._failures[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.graphs
