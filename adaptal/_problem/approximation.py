@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._core.matrices import Hessian, Jacobian, Mask, Operator, Vector
+from .._core.matrices import Hessian, Jacobian, Mask, Vector
 from .callbacks import Callback, Converter, as_matrix
-from .differences import EPSILON, Sparsity, differenced_jacobian, differenced_product
-from .pieces import Piece, PieceEvaluator, stacked, summed, transpose_product
-from .quasi_newton import LARGEST_DENSE, QuasiNewton
+from .pieces import Piece, PieceEvaluator, stacked, summed
+from .quasi_newton import QuasiNewton
+from .second_differences import SecondDifferences
+from .sizes import Sizes
+from .sparsity import Sparsity
 
-# After a relative move above this, the solution is far enough for forward differences.
+# After a move above this share of a size, the solution is far enough for forward differences.
 _LONG_MOVE = 1e-2
 # Quasi-Newton steps that have not finished by now give way to differences, for n up to the second.
 _PATIENCE, _LARGEST_DIFFERENCED = 100, 50
@@ -33,10 +35,16 @@ class ApproximatedFunctions:
     """`Functions` for one solve, or with `iterating` off for calls that stand alone."""
 
     def __init__(
-        self, given: GivenFunctions, lower: Vector, upper: Vector, iterating: bool = True
+        self,
+        given: GivenFunctions,
+        lower: Vector,
+        upper: Vector,
+        iterating: bool = True,
+        x_scale: Vector | None = None,
     ) -> None:
         self.given, self._bounds, self._n = given, (lower, upper), lower.size
-        self.evaluators = [PieceEvaluator(piece, self._bounds) for piece in given.pieces]
+        self.scales = Sizes(lower, upper, x_scale)
+        self.evaluators = [PieceEvaluator(piece, self.scales) for piece in given.pieces]
         self._ends = np.cumsum([piece.rows for piece in given.pieces])
         self._converter = Converter(self._n, int(self._ends[-1]) - 1)
         self._curved = [
@@ -45,12 +53,26 @@ class ApproximatedFunctions:
             if given.hessian is None and piece.hessian is None and not piece.linear
         ]
         by_differences = given.difference_hessian or given.hessian_sparsity or not iterating
-        self._quasi_newton = QuasiNewton(lower, upper)
+        self._quasi_newton = QuasiNewton(self.scales)
         self._updating = bool(self._curved) and not by_differences
         self._least_order, self._updates_left = 1 if iterating else 2, _PATIENCE
         self._latest: tuple[Vector, int, list[Any]] | None = None
-        self.extra_derivatives = 0
+        self._second: SecondDifferences | None = None
+
+    @property
+    def sizes(self) -> Vector:
+        """The present estimate of each variable's size, or NaN where there is no evidence."""
+        return self.scales.estimate
+
+    @property
+    def has_hessian(self) -> bool:
+        """Whether `hessian` returns the user's own second derivatives, with nothing filled in."""
+        return not self._curved
+
+    @property
+    def extra_derivatives(self) -> int:
         """Evaluations of the first derivatives for the sake of a Hessian."""
+        return 0 if self._second is None else self._second.calls
 
     @property
     def differenced(self) -> bool:
@@ -70,13 +92,17 @@ class ApproximatedFunctions:
         """Take differences of the fourth order from now on."""
         self._least_order = 4
         # Secants between differences of two orders would show their errors, not the curvature.
-        self._quasi_newton = QuasiNewton(*self._bounds)
+        self._quasi_newton = QuasiNewton(self.scales)
         self._updates_left = 0
 
+    def rounding_errors(self, y: Vector) -> Vector:
+        """About what rounding left in each entry of the latest ∇f + Jᵀy."""
+        weights = np.split(np.concatenate([[1.0], y]), self._ends[:-1])
+        return np.max(list(map(PieceEvaluator.rounding, self.evaluators, weights)), axis=0)
+
     def rounding_error(self, y: Vector) -> float:
-        """About what rounding left in the latest ∇f + Jᵀy."""
-        errors = np.concatenate([evaluator.rounding for evaluator in self.evaluators])
-        return float(max(errors[0], (errors[1:] * abs(y)).max(initial=0.0)))
+        """The largest of the `rounding_errors`."""
+        return float(self.rounding_errors(y).max())
 
     def values(self, x: Vector) -> tuple[float, Vector]:
         values = np.concatenate([evaluator.values(x) for evaluator in self.evaluators])
@@ -87,16 +113,36 @@ class ApproximatedFunctions:
         order = max(2, self._least_order)
         if self._latest is not None:
             previous, previous_order, jacobians = self._latest
-            move = (abs(x - previous) / np.maximum(1.0, abs(x))).max()
+            move = (abs(x - previous) / self.scales.near(x)).max()
             if move == 0 and previous_order >= self._least_order:
                 return jacobians
             if move > _LONG_MOVE:
                 order = self._least_order
-        jacobians = [evaluator.jacobian(x, order) for evaluator in self.evaluators]
+        jacobians = self._evaluated(x, order)
         self._latest = x.copy(), order, jacobians
         if self._updating:
             self._quasi_newton.record(x, [jacobians[k] for k in self._curved])
         return jacobians
+
+    def _evaluated(self, x: Vector, order: int) -> list[Any]:
+        self.scales.visit(x)
+        jacobians = [evaluator.jacobian(x, order) for evaluator in self.evaluators]
+        reach = self._reach(jacobians)
+        if order > 1 and (unseen := np.isnan(reach) & ~self.scales.measured).any():
+            for k, evaluator in enumerate(self.evaluators):
+                if evaluator.adapts:
+                    jacobians[k] = evaluator.look_further(unseen, order)
+            reach = self._reach(jacobians)
+        self.scales.note_reach(reach)
+        return jacobians
+
+    def _reach(self, jacobians: list[Any]) -> Vector:
+        """The objective's where it has a slope, since a row's value is often 0."""
+        reach = self.evaluators[0].reach(jacobians[0])
+        if len(jacobians) > 1 and np.isnan(reach).any():
+            rows = list(map(PieceEvaluator.reach, self.evaluators[1:], jacobians[1:]))
+            reach = np.where(np.isnan(reach), np.fmin.reduce(rows), reach)
+        return reach
 
     def derivatives(self, x: Vector) -> tuple[Vector, Jacobian]:
         gradient, *blocks = self.jacobians(x)
@@ -126,25 +172,14 @@ class ApproximatedFunctions:
         return self._differenced_term(x.copy(), multipliers)
 
     def _differenced_term(self, x: Vector, multipliers: list[Vector]) -> Any:
-        evaluators = [self.evaluators[k] for k in self._curved]
-
-        def gradient(x: Vector) -> Vector:
-            self.extra_derivatives += 1
-            total = np.zeros(self._n)
-            for evaluator, v in zip(evaluators, multipliers, strict=True):
-                if v.any():
-                    total += transpose_product(evaluator.jacobian(x, 2), v)
-            return total
-
-        noisy = any(evaluator.piece.differenced for evaluator in evaluators)
-        step = EPSILON ** (1 / 3 if noisy else 1 / 2) * np.maximum(1.0, abs(x))
-        where = (gradient, x, gradient(x), self._bounds, step, 1)
-        sparsity = self.given.hessian_sparsity
-        if sparsity is None and self._n > LARGEST_DENSE:
-
-            def times(v: Vector) -> Vector:
-                return differenced_product(*where, v)
-
-            return Operator((self._n, self._n), times, times)
-        matrix = differenced_jacobian(*where, sparsity)
-        return 0.5 * (matrix + matrix.T)
+        if self._latest is None:
+            # The steps rest on what first derivatives show.
+            self.values(x)
+            self.jacobians(x)
+        assert self._latest is not None
+        if self._second is None:
+            evaluators = [self.evaluators[k] for k in self._curved]
+            self._second = SecondDifferences(evaluators, self.scales, self.given.hessian_sparsity)
+        at, _, jacobians = self._latest
+        known = [jacobians[k] for k in self._curved] if np.array_equal(at, x) else None
+        return self._second.hessian(x, multipliers, known)

@@ -12,15 +12,20 @@ from .._core.matrices import Operator, Vector, times, transpose_times
 from .approximation import GivenFunctions
 from .arguments import finite_vector
 from .callbacks import AsymmetryError
-from .differences import EPSILON, VectorFunction, differenced_product
+from .differences import VectorFunction, differenced_product
+from .precision import EPSILON, Precision
 from .probes import nearby
 from .problem import Problem
+from .survey import survey
 
 # Beyond this many variables, several move at once, and bisection finds the one at fault.
 _MOST_GROUPS = 100
 _MOST_SHOWN = 10
 # An entry is wrong only if no step agrees: long ones truncate, and short ones round.
-_STEPS = (1e-5, 1e-3, 1e-7)
+# These are multiples of the step that suits each variable.
+_STEPS = (1.6, 160.0, 0.016)
+# A short format has few digits to spare.
+_COARSE_STEPS = (1.6, 10.0, 0.3)
 
 Columns = np.ndarray
 
@@ -103,8 +108,9 @@ def _point(problem: Problem, x: ArrayLike | None) -> Vector:
     start = finite_vector("x", problem.x0 if x is None else x, problem.n)
     start = np.clip(start, problem.xl, problem.xu)
     direction = np.random.default_rng(0).uniform(0.3, 1, problem.n)
+    sizes = survey(problem, start).sizes if x is None else None
     for distance in (0.1, -0.1, 1e-3, -1e-3, 0) if x is None else (0,):
-        point = nearby(problem, start, distance, direction)
+        point = nearby(problem, start, distance, direction, sizes)
         if np.isfinite([problem.objective(point), *problem.constraints(point)]).all():
             return point
     raise ValueError("the functions are not finite at the point to check; choose another x")
@@ -114,7 +120,10 @@ class _Checker:
     def __init__(self, problem: Problem, x: Vector, tol: float) -> None:
         self.x, self._tol, self._m = x, tol, problem.m
         self._functions, self._bounds = problem._callable_functions(), (problem.xl, problem.xu)
-        self._random, self._size = np.random.default_rng(1), np.maximum(1.0, abs(x))
+        self._random = np.random.default_rng(1)
+        _, step, self._epsilons = survey(problem, x)
+        self._relative = self._epsilons.max() ** (1 / 3)
+        self._size = step / self._relative
         self._direction = self._random.uniform(0.5, 1, x.size) * self._size
         self._room = np.maximum(problem.xu - x, x - problem.xl)
         free = np.flatnonzero(problem.xl < problem.xu)
@@ -130,7 +139,7 @@ class _Checker:
         def values(x: Vector) -> Vector:
             return np.append(*self._functions.values(x))
 
-        for row, column, given, expected in self._compare(product, values):
+        for row, column, given, expected in self._compare(product, values, self._epsilons):
             if row:
                 yield WrongEntry("jacobian", (row - 1, column), given, expected)
             else:
@@ -162,6 +171,7 @@ class _Checker:
         if self._m:
             parts.append((self._random.uniform(0.5, 1.5, self._m), 0.0, "(at weight 0, y random)"))
         lower, upper = self._bounds
+        epsilons = np.full(lower.size, self._slope_epsilon() if exact_slopes else EPSILON)
         for y, weight, note in parts:
 
             def slope(x: Vector, y: Vector = y, weight: float = weight) -> Vector:
@@ -173,34 +183,51 @@ class _Checker:
             except AsymmetryError as error:
                 yield WrongEntry("hessian", *error.finding, "to match the other triangle")
                 return
-            noise = 0.0
+            noise: Vector | float = 0.0
             if not exact_slopes:
                 f, c = self._functions.values(self.x)
-                noise = EPSILON ** (2 / 3) * (1 + abs(weight * f) + y @ abs(c))
-            for row, column, *values in self._compare(partial(times, hessian), slope, noise):
+                noise = self._relative**2 * (1 + abs(weight * f) + y @ abs(c)) / self._size
+            product = partial(times, hessian)
+            for row, column, *values in self._compare(product, slope, epsilons, noise):
                 if lower[row] < upper[row] and (row >= column or isinstance(hessian, Operator)):
                     yield WrongEntry("hessian", (row, column), values[0], values[1], note)
 
+    def _slope_epsilon(self) -> float:
+        """A gradient may be less precise than its function."""
+        precision = Precision()
+        for share in (0.0, 1.0, -1.0, 2.0):
+            x = np.clip(self.x + share * self._relative * self._direction, *self._bounds)
+            precision.observe(None, self._functions.derivatives(x)[0])
+        return max(precision.epsilon, float(self._epsilons.max()))
+
     def _compare(
-        self, product: VectorFunction, function: VectorFunction, noise: float = 0.0
+        self,
+        product: VectorFunction,
+        function: VectorFunction,
+        epsilons: Vector,
+        noise: Vector | float = 0.0,
     ) -> Iterator[tuple[int, int, float, float]]:
         """Row, column, given and differenced value of entries that disagree."""
         value = function(self.x)
         # Terms that cancel round as the large numbers that they are.
         gross = sum(abs(np.nan_to_num(product(self._along(g)), posinf=0)) for g in self._groups)
-        rounding = noise + 10 * EPSILON * (abs(value) + gross)
+        rounding = noise + 10 * epsilons * (abs(value) + gross)
+        # A gradient that is less precise than the values needs longer steps than they do.
+        usual = max(self._relative, epsilons.max() ** (1 / 3))
+        tol = np.maximum(self._tol, 10 * epsilons ** (2 / 3))
 
         def errors(columns: Columns) -> tuple[Vector, Vector, Columns]:
             v = self._along(columns)
             given, wrong, found = product(v), np.ones(value.size, bool), []
-            for relative in _STEPS:
+            for multiple in _COARSE_STEPS if epsilons.max() > EPSILON else _STEPS:
+                relative = min(multiple * usual, 0.3)
                 step = relative * self._size
                 slopes = differenced_product(function, self.x, value, self._bounds, step, 2, v)
                 taken = min(relative, (self._room / self._size)[columns].min())
-                allowed = self._tol * abs(slopes) / columns.size + rounding / taken
+                allowed = tol * abs(slopes) / columns.size + rounding / taken
                 # The shortest step is so noisy that only its close agreement counts.
-                if relative == _STEPS[-1]:
-                    allowed = self._tol * abs(slopes) / columns.size
+                if multiple == _STEPS[-1]:
+                    allowed = tol * abs(slopes) / columns.size
                 wrong &= ~(abs(given - slopes) <= allowed)
                 found.append(slopes)
                 if not wrong.any():

@@ -1,51 +1,88 @@
-"""Derivatives by finite differences that stay within the bounds and step around NaN."""
+"""Finite differences at given steps, which stay within the bounds and step around NaN."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
-from .._core.jit import kernel
-from .._core.matrices import Indices, Vector
-
-EPSILON = float(np.finfo(float).eps)
+from .._core.matrices import Mask, Vector
+from .precision import EPSILON, granularity
+from .sparsity import Entries, Sparsity
 
 VectorFunction = Callable[[Vector], Vector]
 
 # Multiples of the step, by order of accuracy, where there is room on both sides.
-_CENTRED = {1: [1.0], 2: [1.0, -1.0], 4: [1.0, -1.0, 2.0, -2.0]}
+_CENTRED = {1: [1.0], 2: [1.0, -1.0], 3: [1.0, -1.0, 2.0], 4: [1.0, -1.0, 2.0, -2.0]}
 # With less room than this share of a step, one secant across it is the least noisy.
 _CRAMPED = 1e-3
 
 
+class Reading(NamedTuple):
+    """What differences show of each entry. Derivatives above their order are 0."""
+
+    step: Vector
+    """The one that the bounds allowed."""
+    first: Vector
+    """The slope times the step."""
+    second: Vector
+    """The second derivative times the step's square."""
+    third: Vector
+    gain: Vector
+    """By how much errors of the values are multiplied in `first`."""
+    peak: Vector
+    """The largest magnitude among the values."""
+    grain: Vector
+    """The `granularity` of the changes in its row."""
+
+    def noise(self, epsilon: float) -> Vector:
+        """The rounding of the values."""
+        return np.maximum(epsilon * self.peak, self.grain)
+
+    def slopes(self, epsilon: float) -> Vector:
+        """What rounding alone explains is no slope."""
+        noise = 0.5 * epsilon * self.peak * self.gain
+        return np.where(abs(self.first) <= noise, 0.0, self.first / self.step)
+
+    def where(self, kept: Mask, other: "Reading") -> "Reading":
+        return Reading(*np.where(kept, self, other))
+
+
 class _Stencil(NamedTuple):
-    """∂F/∂x_j ≈ Σ_k weights[k, j] · (F(x with x_j = nodes[k, j]) − F(x))."""
+    """stepᵈ·∂ᵈF/∂x_jᵈ ≈ Σ_k weights[d − 1, k, j] · (F(x with x_j = nodes[k, j]) − F(x))."""
 
     nodes: Vector
     weights: Vector
+    step: Vector
 
 
 def _stencil(x: Vector, lower: Vector, upper: Vector, step: Vector, order: int) -> _Stencil:
-    """Weights are the slopes at x of Lagrange's polynomials; NaN for a variable with no room."""
+    """Weights are derivatives at x of Lagrange's polynomials; NaN for a variable with no room."""
     centred = np.array(_CENTRED[order])[:, None]
     above, below = upper - x, x - lower
     fits = (above >= centred.max() * step) & (below >= -centred.min() * step)
     room = np.where(above >= below, above, -below)
     one_sided = np.arange(1, order + 1)[:, None] * np.clip(room / order, -step, step)
-    cramped = abs(room) < _CRAMPED * step
+    cramped = abs(room) < np.maximum(_CRAMPED * step, 2 * order * np.spacing(abs(x)))
     offsets = np.where(fits, centred * step, np.where(cramped, room, one_sided))
     nodes = np.clip(x + offsets, lower, upper)
-    offsets = nodes - x
-    weights = 1 / offsets
+    taken = abs(nodes[0] - x)
+    offsets = (nodes - x) / taken
+    weights = np.zeros((3, order, x.size))
+    weights[0] = 1 / offsets
     for k in range(order):
-        others = np.delete(offsets, k, axis=0)
-        weights[k] *= np.where(cramped, k == 0, (others / (others - offsets[k])).prod(axis=0))
-    return _Stencil(nodes, np.where(np.isfinite(weights), weights, np.nan))
+        # Multiply polynomial k by (t − other)/(own − other), for each other node.
+        for other in (*offsets[:k], *offsets[k + 1 :]):
+            raised = -other * weights[:, k]
+            raised[1:] += weights[:2, k]
+            weights[:, k] = raised / (offsets[k] - other)
+    weights *= np.array([1.0, 2.0, 6.0])[:, None, None]
+    weights[:, :, cramped] = 0.0
+    weights[0, 0, cramped] = offsets[0, cramped]
+    return _Stencil(nodes, np.where(np.isfinite(weights), weights, np.nan), taken)
 
 
-class _Probe:
+class Probe:
     """Differences of one function about one point."""
 
     def __init__(
@@ -54,130 +91,91 @@ class _Probe:
         x: Vector,
         value: Vector,
         bounds: tuple[Vector, Vector],
-        step: Vector,
-        order: int,
+        entries: Entries,
     ) -> None:
-        self._function, self._x, self._value = function, x, value
-        self._bounds, self._step, self._order = bounds, step, order
-        self._first = _stencil(x, *bounds, step, order)
+        self.x, self.value, self.bounds, self.entries = x, value, bounds, entries
+        self.function = function
+        self._known: dict[tuple[int, bytes], Vector] = {}
 
-    def _stencils(self) -> Iterator[_Stencil]:
+    def read(self, step: Vector, order: int, wanted: Mask, shorten: bool = True) -> Reading:
+        """Slopes have an error of O(step^order), for an order of 1 to 4.
+
+        They are 0 for variables that are fixed or not `wanted`, and NaN where no step reaches.
+        With `shorten`, a much shorter step is tried there.
+        """
+        entries, (lower, upper) = self.entries, self.bounds
+        wanted = wanted & (lower < upper)
+        found = np.zeros((len(Reading._fields), entries.rows.size))
+        found[0] = step[entries.columns]
+        with np.errstate(all="ignore"):
+            stencils = partial(self._stencils, step, order, shorten)
+            missing = self._fill(found, wanted[entries.columns], stencils(), entries.groups)
+            if entries.sparsity is not None and missing.any():
+                self._fill_apart(found, missing, list(stencils()))
+            grains = np.full(self.value.size, np.inf)
+            np.fmin.at(grains, entries.rows, np.where(found[6] > 0, found[6], np.inf))
+            # A coarser grain is not rounding, but a function that has reached a round limit.
+            grains[~(grains < 1e-6 * np.maximum(1.0, abs(self.value)))] = 0.0
+            found[6] = grains[entries.rows]
+        return Reading(*found)
+
+    def _stencils(self, step: Vector, order: int, shorten: bool) -> Iterator[_Stencil]:
         """The best one, and then those that may keep clear of where the function is undefined."""
-        yield self._first
-        x, (lower, upper) = self._x, self._bounds
-        for step in (self._step, 1e-3 * self._step):
-            yield _stencil(x, x, upper, step, self._order)
-            yield _stencil(x, lower, x, step, self._order)
+        x, (lower, upper) = self.x, self.bounds
+        yield _stencil(x, lower, upper, step, order)
+        for length in (step, 1e-3 * step) if shorten else (step,):
+            yield _stencil(x, x, upper, length, order)
+            yield _stencil(x, lower, x, length, order)
 
-    def slopes(self, moved: Any, rows: Any, columns: Any) -> Vector:
-        """The entries (rows, columns), from moving the variables `moved` all at once."""
-        found = None
-        for stencil in self._stencils():
-            slopes = self._apply(stencil, moved, rows, columns)
-            found = slopes if found is None else np.where(np.isfinite(found), found, slopes)
-            if np.isfinite(found).all():
-                return found
-        assert found is not None
-        if np.size(moved) > 1:
-            # Some may have to go up and others down.
-            for column in np.unique(columns[~np.isfinite(found)]):
-                own = columns == column
-                found[own] = self.slopes(column, rows[own], column)
-                if not np.isfinite(found[own]).all():
+    def _fill_apart(self, found: Vector, missing: Mask, stencils: list[_Stencil]) -> None:
+        """Some variables of a group may have to go up and others down."""
+        columns = self.entries.columns
+        for group in self.entries.groups:
+            suspects = np.unique(columns[group[missing[group]]])
+            for column in suspects if np.ptp(columns[group]) else ():
+                own = group[columns[group] == column]
+                if self._fill(found, missing, stencils, [own])[own].any():
                     break
-        return found
 
-    def _apply(self, stencil: _Stencil, moved: Any, rows: Any, columns: Any) -> Vector:
-        base, total = self._value[rows], 0.0
-        for nodes, weights in zip(*stencil, strict=True):
-            x = self._x.copy()
-            x[moved] = nodes[moved]
-            total = total + weights[columns] * (self._function(x)[rows] - base)
-        # What rounding alone explains is no slope.
-        noise = 0.5 * EPSILON * abs(base) * abs(stencil.weights[:, columns]).sum(axis=0)
-        return np.where(abs(total) <= noise, 0.0, total)
+    def _fill(
+        self, found: Vector, missing: Mask, stencils: Iterable[_Stencil], groups: list[np.ndarray]
+    ) -> Mask:
+        """Enter the `missing` entries in `found`, and return those that are still not finite."""
+        rows, columns = self.entries.rows, self.entries.columns
+        for stencil in stencils:
+            groups = [kept for group in groups if (kept := group[missing[group]]).size]
+            if not groups:
+                break
+            values = [self._values(stencil, rows[group], columns[group]) for group in groups]
+            chosen = np.concatenate(groups)
+            base, own = self.value[rows[chosen]], columns[chosen]
+            changes, weights = np.hstack(values) - base, stencil.weights[:, :, own]
+            found[0, chosen] = stencil.step[own]
+            found[1:4, chosen] = (weights * changes).sum(axis=1)
+            found[4, chosen] = abs(weights[0]).sum(axis=0)
+            found[5, chosen] = np.maximum(abs(base), abs(base + changes).max(axis=0))
+            found[6, chosen] = granularity(changes)
+            finite = np.isfinite(found[1, chosen])
+            found[1:, chosen[~finite]] = np.nan
+            missing[chosen[finite]] = False
+            if finite.all():
+                break
+        return missing
 
-
-class Sparsity:
-    """Where a matrix may be nonzero, with its columns in groups that share no row.
-
-    One difference then serves a whole group (Curtis, Powell and Reid, 1974).
-    """
-
-    def __init__(self, name: str, given: Any, shape: tuple[int, int], symmetric: bool) -> None:
-        try:
-            matrix = given if scipy.sparse.issparse(given) else np.atleast_2d(given).astype(float)
-            pattern = scipy.sparse.csc_array(matrix, copy=True)
-        except (TypeError, ValueError) as error:
-            raise TypeError(f"{name} must be an array or a sparse matrix") from error
-        if pattern.shape != shape:
-            raise ValueError(f"{name} has shape {pattern.shape}, expected {shape}")
-        # A stored zero counts, so that a Jacobian at one point can serve as the pattern.
-        pattern.data = np.ones(pattern.data.size)
-        pattern.sum_duplicates()
-        self.pattern = (pattern + pattern.T).tocsc() if symmetric else pattern
-        self.columns = np.arange(shape[1]).repeat(np.diff(self.pattern.indptr))
-
-    @cached_property
-    def groups(self) -> list[np.ndarray]:
-        """For each group, the positions of its entries in the pattern."""
-        by_column, by_row = self.pattern, self.pattern.tocsr()
-        arrays = (by_column.indptr, by_column.indices, by_row.indptr, by_row.indices)
-        colours = _greedy_colours(*(array.astype(np.int32) for array in arrays))[self.columns]
-        return np.split(np.argsort(colours, kind="stable"), np.bincount(colours).cumsum()[:-1])
-
-
-def sparsity_of(
-    name: str, given: Any, shape: tuple[int, int], symmetric: bool = False
-) -> Sparsity | None:
-    """The pattern that the user passed as the argument `name`, if any."""
-    return None if given is None else Sparsity(name, given, shape, symmetric)
-
-
-@kernel
-def _greedy_colours(
-    starts: Indices, rows: Indices, row_starts: Indices, columns: Indices
-) -> np.ndarray:
-    n = starts.size - 1
-    colours, barred_for = np.full(n, n), np.full(n + 1, -1)
-    for column in range(n):
-        for row in rows[starts[column] : starts[column + 1]]:
-            for neighbour in columns[row_starts[row] : row_starts[row + 1]]:
-                barred_for[colours[neighbour]] = column
-        colour = 0
-        while barred_for[colour] == column:
-            colour += 1
-        colours[column] = colour
-    return colours
-
-
-def differenced_jacobian(
-    function: VectorFunction,
-    x: Vector,
-    value: Vector,
-    bounds: tuple[Vector, Vector],
-    step: Vector,
-    order: int,
-    sparsity: Sparsity | None = None,
-) -> Any:
-    """The Jacobian at x, where `function` has `value`, with an error of O(step^order).
-
-    The order is 1, 2 or 4. Columns of fixed variables are 0, and entries that no step reaches NaN.
-    """
-    free = bounds[0] < bounds[1]
-    with np.errstate(all="ignore"):
-        probe = _Probe(function, x, value, bounds, step, order)
-        if sparsity is None:
-            jacobian = np.zeros((value.size, x.size))
-            for column in np.flatnonzero(free):
-                jacobian[:, column] = probe.slopes(column, slice(None), column)
-            return jacobian
-        matrix = 0.0 * sparsity.pattern
-        for group in sparsity.groups:
-            if (entries := group[free[sparsity.columns[group]]]).size:
-                columns = sparsity.columns[entries]
-                matrix.data[entries] = probe.slopes(columns, matrix.indices[entries], columns)
-        return matrix
+    def _values(self, stencil: _Stencil, rows: np.ndarray, moved: np.ndarray) -> Vector:
+        """The `rows` at each node, with the variables `moved` all at once."""
+        if moved[0] == moved[-1]:
+            moved = moved[:1]
+        values = np.empty((len(stencil.nodes), rows.size))
+        for k, nodes in enumerate(stencil.nodes[:, moved]):
+            # Stencils of different orders or sides share nodes.
+            key = hash(moved.tobytes() + rows.tobytes()), nodes.tobytes()
+            if key not in self._known:
+                x = self.x.copy()
+                x[moved] = nodes
+                self._known[key] = self.function(x)[rows]
+            values[k] = self._known[key]
+        return values
 
 
 def differenced_product(
@@ -188,6 +186,7 @@ def differenced_product(
     step: Vector,
     order: int,
     direction: Vector,
+    epsilon: float = EPSILON,
 ) -> Vector:
     """The Jacobian times `direction`, moving no variable by more than its `step` at a time."""
     lower, upper = bounds
@@ -195,6 +194,8 @@ def differenced_product(
     ahead = np.where(direction > 0, upper - x, x - lower)
     behind = np.where(direction > 0, x - lower, upper - x)
     blocked = (ahead < order * step) & (ahead < behind)
+
+    entries = Entries((value.size, 1), None)
 
     def along(part: Vector) -> Vector:
         if not (moved := part != 0).any():
@@ -207,8 +208,8 @@ def differenced_product(
         def on_line(t: Vector) -> Vector:
             return function(np.clip(x + t * part, lower, upper))
 
-        slopes = differenced_jacobian(on_line, np.zeros(1), value, (-back, forth), length, order)
-        return slopes[:, 0]
+        probe = Probe(on_line, np.zeros(1), value, (-back, forth), entries)
+        return probe.read(length, order, np.ones(1, bool)).slopes(epsilon)
 
     return along(direction * ~blocked) + along(direction * blocked)
 

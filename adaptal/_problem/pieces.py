@@ -1,16 +1,19 @@
 """The objective, or a block of constraints, with whatever derivatives its author gave."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-from .._core.matrices import Operator, Vector
+from .._core.matrices import Mask, Operator, Vector
 from .callbacks import Callback, as_matrix, as_vector
-from .differences import EPSILON, Sparsity, complex_step_jacobian, differenced_jacobian
-
-_LONGEST_STEP = 0.1
+from .differencer import Differencer
+from .differences import complex_step_jacobian
+from .precision import Precision
+from .sizes import Sizes
+from .sparsity import Entries, Sparsity
 
 
 @dataclass(frozen=True)
@@ -37,20 +40,29 @@ class Piece:
 class PieceEvaluator:
     """A piece within one solve. It counts the calls that are made for the sake of differences."""
 
-    def __init__(self, piece: Piece, bounds: tuple[Vector, Vector]) -> None:
-        self.piece, self._bounds = piece, bounds
+    def __init__(self, piece: Piece, sizes: Sizes) -> None:
+        self.piece, self._sizes = piece, sizes
         self.extra_calls = 0
-        self.rounding = np.zeros(piece.rows)
-        """For each row, about the error that rounding left in the latest differences."""
+        self.precision, self.slope_precision = Precision(), Precision()
         self._latest: tuple[bytes, Vector] = b"", np.empty(0)
-        self._offset = 1.0  # |value| over |slope|: a large constant term calls for a longer step.
+        self._magnitudes = np.ones(piece.rows)
+
+    @cached_property
+    def _differencer(self) -> Differencer:
+        shape = self.piece.rows, self._sizes.bounds[0].size
+        return Differencer(Entries(shape, self.piece.sparsity), self._sizes, self.precision)
 
     def values(self, x: Vector) -> Vector:
         self._latest = x.tobytes(), self._checked(self.piece.values(x.copy()))
         return self._latest[1]
 
     def _checked(self, returned: Any) -> Vector:
-        return as_vector(self.piece.name, returned, self.piece.rows)
+        values = as_vector(self.piece.name, returned, self.piece.rows)
+        self.precision.observe(returned, values)
+        return values
+
+    def _probed(self, x: Vector) -> Vector:
+        return self._checked(self._extra_call(x))
 
     def _extra_call(self, x: Any) -> Any:
         self.extra_calls += 1
@@ -72,32 +84,72 @@ class PieceEvaluator:
             return self._differenced(x, order)
         returned = piece.jacobian(x.copy())
         if piece.name == "objective":
-            return as_vector(piece.jacobian_name, returned, x.size)[None]
+            gradient = as_vector(piece.jacobian_name, returned, x.size)
+            self.slope_precision.observe(returned, gradient)
+            return gradient[None]
         matrix = as_matrix(piece.jacobian_name, returned, (piece.rows, x.size))
-        if scipy.sparse.issparse(matrix) and not piece.linear:
-            return scipy.sparse.csr_array(matrix, dtype=float, copy=True)
+        if piece.linear or isinstance(matrix, Operator):
+            return matrix
+        if scipy.sparse.issparse(matrix):
+            matrix = scipy.sparse.csr_array(matrix, dtype=float, copy=True)
+        stored = matrix.data if scipy.sparse.issparse(matrix) else matrix
+        self.slope_precision.observe(returned, stored)
         return matrix
 
     def _differenced(self, x: Vector, order: int) -> Any:
-        piece, value, size = self.piece, self.known_values(x), np.maximum(1.0, abs(x))
-        chosen = piece.absolute_step
-        if piece.relative_step is not None:
-            chosen = piece.relative_step * size
-        if chosen is not None:
-            order = max(order, 2)
-        while True:
-            offset = self._offset
-            relative = min((EPSILON * offset) ** (1 / 2 if order == 1 else 1 / 3), _LONGEST_STEP)
-            step = relative * size if chosen is None else chosen
-            matrix = differenced_jacobian(
-                lambda x: self._checked(self._extra_call(x)),
-                *(x, value, self._bounds, step, order, piece.sparsity),
-            )
-            offsets = abs(value) / np.maximum(1.0, abs(matrix) @ size)
-            self._offset = float(offsets[np.isfinite(offsets)].max(initial=1.0))
-            if chosen is not None or self._offset < 1e3 * offset:
-                self.rounding = 0.25 * EPSILON * abs(value) / step.min()
-                return matrix
+        where = self._probed, x, self.known_values(x)
+        if (step := self._chosen_steps(x)) is not None:
+            return self._differencer.at_steps(*where, step, max(order, 2))
+        return self._differencer.jacobian(*where, order)
+
+    def _chosen_steps(self, x: Vector) -> Vector | None:
+        """The user's own."""
+        if self.piece.relative_step is None:
+            return self.piece.absolute_step
+        given = self._sizes.given
+        return self.piece.relative_step * (np.maximum(1.0, abs(x)) if given is None else given)
+
+    @property
+    def adapts(self) -> bool:
+        """Whether it is differenced at steps of our choosing."""
+        piece = self.piece
+        return piece.differenced and piece.relative_step is None and piece.absolute_step is None
+
+    def look_further(self, unseen: Mask, order: int) -> Any:
+        """The latest Jacobian of a piece that `adapts`, with longer steps where `unseen`."""
+        return self._differencer.look_further(unseen, order)
+
+    def central_steps(self, x: Vector) -> Vector:
+        """Those for second differences."""
+        if (chosen := self._chosen_steps(x)) is not None:
+            return chosen
+        self._differencer.resolve_curvature()
+        return self._differencer.steps(x, 2)
+
+    def jacobian_aside(self, x: Vector, step: Vector) -> Any:
+        """Central differences for the sake of a Hessian, from which nothing is learned."""
+        kept = self._latest[0] == x.tobytes()
+        value = self._latest[1] if kept else self._probed(x.copy())
+        return self._differencer.aside(self._probed, x, value, step)
+
+    def rounding(self, weights: Vector) -> Vector:
+        """For each variable, about what rounding left in the latest weightsᵀ·Jacobian."""
+        if not self.piece.differenced:
+            return np.zeros(self._sizes.bounds[0].size)
+        return self._differencer.rounding(weights)
+
+    def reach(self, jacobian: Any) -> Vector:
+        """How far each variable must move to change a row by its magnitude; NaN if unknown."""
+        if isinstance(jacobian, Operator) or not self.piece.rows:
+            return np.full(jacobian.shape[1], np.nan)
+        if self._latest[0]:
+            self._magnitudes = np.fmax(self._magnitudes, abs(self._latest[1]))
+        if scipy.sparse.issparse(jacobian):
+            scaled = scipy.sparse.diags_array(1 / self._magnitudes) @ abs(jacobian)
+            rates = scaled.max(axis=0).toarray().ravel()
+        else:
+            rates = (abs(jacobian) / self._magnitudes[:, None]).max(axis=0)
+        return 1 / np.where((rates > 1e-300) & (rates < np.inf), rates, np.nan)
 
 
 def product(matrix: Any, vector: Vector) -> Vector:

@@ -9,9 +9,9 @@ from .._core.matrices import Vector, to_scipy
 from .approximation import ApproximatedFunctions, GivenFunctions
 from .arguments import bound_pair, finite_vector, typical_sizes
 from .callbacks import Callback, CallbackFunctions
-from .differences import sparsity_of
 from .functions import Functions
 from .pieces import Piece
+from .sparsity import sparsity_of
 
 
 class Problem:
@@ -115,6 +115,7 @@ class Problem:
         """A problem from SX or MX expressions in the column of symbols `x`.
 
         `constraints` is one expression or a list of them. Derivatives are exact and sparse.
+        Where CasADi fails, as an integrator or an assertion may, they and the values are NaN.
         """
         from .symbolic import CasadiFunctions
 
@@ -240,7 +241,7 @@ class Problem:
     def _callable_functions(self, iterating: bool = False) -> Functions:
         """Approximations have state, so each solve and each lone call gets its own."""
         if isinstance(self._functions, GivenFunctions):
-            return ApproximatedFunctions(self._functions, self.xl, self.xu, iterating)
+            return ApproximatedFunctions(self._functions, self.xl, self.xu, iterating, self.x_scale)
         return self._functions
 
     def objective(self, x: ArrayLike) -> float:

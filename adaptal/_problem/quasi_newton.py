@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.matrices import Operator, Vector
+from .._core.matrices import Mask, Operator, Vector
 from .pieces import transpose_product
+from .sizes import Sizes
 
 LARGEST_DENSE = 1000
 """Above this many variables, an approximate Hessian without a pattern is an operator."""
@@ -22,43 +23,51 @@ class QuasiNewton:
     """Keeps the latest points with their Jacobians, and redoes the updates for each request.
 
     The secant pairs thus always belong to the Lagrangian that is asked for, be it that of a
-    restoration phase, with weight 0, or that of new multipliers.
+    restoration phase, with weight 0, or that of new multipliers. The updates work in units of
+    the variables' sizes.
     """
 
-    def __init__(self, lower: Vector, upper: Vector) -> None:
-        self._n = lower.size
+    def __init__(self, sizes: Sizes) -> None:
+        self._sizes, self._n = sizes, sizes.bounds[0].size
         memory = _MEMORY_OF_MATRIX if self._n <= LARGEST_DENSE else _MEMORY_OF_OPERATOR
         self._points: deque[tuple[Vector, list[Any]]] = deque(maxlen=memory + 1)
-        # Differences across a narrow box are mostly noise, and its variable hardly moves.
-        self._roomy = upper - lower > 1e-9 * np.maximum(1.0, abs(np.clip(0.0, lower, upper)))
+
+    def _roomy(self) -> Mask:
+        """Differences across a narrow box are mostly noise, and its variable hardly moves."""
+        lower, upper = self._sizes.bounds
+        return upper - lower > 1e-9 * self._sizes.near(np.clip(0.0, lower, upper))
 
     def record(self, x: Vector, jacobians: list[Any]) -> None:
         if self._points:
-            step = abs(x - self._points[-1][0]) * self._roomy
-            if (step <= _SHORTEST_STEP * abs(x)).all():
+            step = abs(x - self._points[-1][0]) * self._roomy()
+            if (step <= _SHORTEST_STEP * np.minimum(abs(x), self._sizes.near(x))).all():
                 return
         self._points.append((x.copy(), jacobians))
 
     def hessian(self, multipliers: list[Vector]) -> Any:
         """∇² of Σ multipliersᵀ·function, as a dense array or an `Operator`."""
-        steps, changes = self._pairs(multipliers)
+        units = self._sizes.units
+        steps, changes = self._pairs(multipliers, units)
         size = max(float(abs(v).max(initial=0.0)) for v in multipliers)
-        diagonal, vectors, signs = _symmetric_rank_one(steps, changes, size)
+        first, vectors, signs = _symmetric_rank_one(steps, changes, size)
+        diagonal, vectors = first / units**2, vectors / units
         if self._n <= LARGEST_DENSE:
-            return diagonal * np.eye(self._n) + (vectors.T * signs) @ vectors
+            return np.diag(diagonal) + (vectors.T * signs) @ vectors
 
         def times(v: Vector) -> Vector:
             return diagonal * v + (signs * (vectors @ v)) @ vectors
 
         return Operator((self._n, self._n), times, times)
 
-    def _pairs(self, multipliers: list[Vector]) -> tuple[Vector, Vector]:
+    def _pairs(self, multipliers: list[Vector], units: Vector) -> tuple[Vector, Vector]:
         """Steps of length 1, oldest first, and the changes of the gradient along them."""
         points = np.array([x for x, _ in self._points]).reshape(-1, self._n)
         gradients = np.array(
             [sum(map(transpose_product, matrices, multipliers)) for _, matrices in self._points]
         ).reshape(-1, self._n)
-        steps, changes = (np.where(self._roomy, np.diff(a, axis=0), 0) for a in (points, gradients))
+        roomy = self._roomy()
+        steps, changes = (np.where(roomy, np.diff(a, axis=0), 0) for a in (points, gradients))
+        steps, changes = steps / units, changes * units
         lengths = np.linalg.norm(steps, axis=1, keepdims=True)
         usable = np.isfinite(changes).all(axis=1) & (lengths[:, 0] > 0)
         return steps[usable] / lengths[usable], changes[usable] / lengths[usable]

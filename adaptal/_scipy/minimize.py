@@ -14,8 +14,8 @@ from .._driver.solve import solve
 from .._methods.peers.own_solver import Solver
 from .._problem.approximation import ApproximatedFunctions, GivenFunctions
 from .._problem.arguments import finite_vector, typical_sizes
-from .._problem.differences import sparsity_of
 from .._problem.problem import Problem
+from .._problem.sparsity import sparsity_of
 from .settings import adapted_callback, solve_arguments
 from .statement import Statement, step_vector, variable_bounds
 
@@ -87,7 +87,7 @@ def minimize(
             stacklevel=2,
         )
     given = GivenFunctions(statement.pieces, None, pattern, statement.difference_hessian)
-    functions = ApproximatedFunctions(given, lower, upper)
+    functions = ApproximatedFunctions(given, lower, upper, x_scale=sizes)
     cl, cu = np.hstack([np.empty((2, 0)), *statement.limits])
     problem = Problem._from_functions(
         functions, n, cl.size, start, lower, upper, cl, cu, x_scale=sizes

@@ -12,9 +12,9 @@ from scipy.sparse.linalg import LinearOperator
 from .._core.matrices import Operator, Vector, to_scipy
 from .._problem.arguments import bound_pair
 from .._problem.callbacks import Callback, as_matrix, as_vector
-from .._problem.differences import sparsity_of
 from .._problem.pieces import Piece
 from .._problem.problem import require_function
+from .._problem.sparsity import sparsity_of
 
 _SCHEMES = ("2-point", "3-point", "cs")
 

@@ -8,6 +8,7 @@ from scipy.optimize import rosen
 
 from adaptal import Problem, solve
 from adaptal._problem.quasi_newton import QuasiNewton
+from adaptal._problem.sizes import Sizes
 from tests.examples import HS71_X, as_callbacks, hs71
 
 NAMES = ("gradient", "jacobian", "hessian")
@@ -74,7 +75,7 @@ def test_the_last_secant_holds_for_any_multipliers():
     random = np.random.default_rng(0)
     roots = random.normal(size=(3, 4, 4))
     squares, points = roots @ roots.transpose(0, 2, 1), random.normal(size=(4, 4))
-    model = QuasiNewton(np.full(4, -np.inf), np.full(4, np.inf))
+    model = QuasiNewton(Sizes(np.full(4, -np.inf), np.full(4, np.inf)))
     for x in points:
         model.record(x, [squares @ x])
     step = points[-1] - points[-2]
