@@ -79,7 +79,7 @@ def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
 def _with_sharper_differences(
     run: Run, method: Method, outcome: Outcome, functions: ApproximatedFunctions
 ) -> Outcome:
-    noisy = outcome.status == Status.stalled and run.at_noise_level(run.record.best)
+    noisy = outcome.status == Status.stalled and run.noisy
     if not (outcome.status == Status.optimal or noisy) or not run.rules.fire(SecondLook):
         return outcome
     passed = max(run.judge.final(outcome.point, outcome.y)) <= run.tol
@@ -93,11 +93,11 @@ def _with_sharper_differences(
         outcome = outcome._replace(status=Status.optimal, point=point)
     elif passed or noisy:
         run.x0, run.y0, run.record = point.x, outcome.y, Record()
-        run.gate.start = point
+        run.gate.start, run.noisy = point, False
         outcome = _settled(run, method)
     else:
         outcome = outcome._replace(point=point)
-    floor = run.noise(outcome.point, outcome.y)
+    floor = run.judge.effect(outcome.point, functions.rounding_errors(outcome.y))
     if outcome.status not in (Status.optimal, Status.stalled) or floor <= run.tol:
         return outcome
     reason = (

@@ -78,7 +78,7 @@ def failed_start(run: Run, method: str, function: str) -> Result:
 def _conflict(run: Run, point: Point) -> str:
     """At a minimum of the violation, the rows that are off are those that cannot hold together."""
     amounts = abs(excess(run.gate, point))
-    shares = amounts / np.maximum(run.judge.rows(point).size, amounts + 1e-300)
+    shares = amounts / np.maximum(run.judge.ruler.row_measures(point)[0], amounts + 1e-300)
     rows, worst = np.flatnonzero(shares > 1e-3 * shares.max()), amounts.argmax()
     listed = ", ".join(map(str, rows[:10])) + f" and {rows.size - 10} more" * (rows.size > 10)
     conflict = f"Constraints {listed} are in conflict. " * (rows.size > 1)

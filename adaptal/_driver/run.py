@@ -29,6 +29,8 @@ class Run(Task):
     iterations: int = 0
     started: float = field(default_factory=solve_clock)
     resizes: int = 0
+    noisy: bool = False
+    """Whether noise in the derivatives has been found to be the limit, for any method."""
     record: Record = field(default_factory=Record)
     judge: Judge = field(init=False)
     horizon: Horizon = field(init=False)
@@ -68,15 +70,10 @@ class Run(Task):
     def ever_feasible(self) -> bool:
         return self.record.least_objective < math.inf
 
-    def noise(self, point: Point, y: Vector) -> float:
-        """About the stationarity that rounding in the derivatives hides."""
+    @property
+    def differenced(self) -> bool:
         functions = self.gate.functions
-        if not (isinstance(functions, ApproximatedFunctions) and functions.differenced):
-            return 1e-13
-        return functions.rounding_error(y) / max(1.0, abs(point.gradient).max())
-
-    def at_noise_level(self, seen: Seen | None) -> bool:
-        return seen is not None and seen.stationarity <= 100 * self.noise(seen.point, seen.y)
+        return isinstance(functions, ApproximatedFunctions) and functions.differenced
 
     def elapsed(self) -> float:
         return solve_clock() - self.started

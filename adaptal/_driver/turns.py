@@ -58,7 +58,7 @@ def _take_turns(run: Run, method: Method, options: AutoOptions) -> Outcome:
 
     def settles(outcome: Outcome) -> bool:
         tried.append(outcome)
-        over = run.limit_reached() is not None or run.at_noise_level(run.record.best)
+        over = run.limit_reached() is not None or run.noisy
         if outcome.status == Status.iteration_limit and not over:
             run.rules.fire(GiveWay)
         return outcome.status in _FINAL or (agree(tried) and not run.ever_feasible) or over

@@ -19,8 +19,8 @@ class Standstill(Rule):
     """Once noise is the limit, feasible steps go on without lowering f or the stationarity."""
 
     change = 1e-8  # Of the objective's size.
-    # Under the heaviest penalty; and at a stationarity near the noise of the derivatives.
-    heavy_steps, noisy_steps = 100, 20
+    heavy_steps, noisy_steps = 100, 20  # Under the heaviest penalty; at these stationarities:
+    rounding, differences = 1e-11, 1e-3
 
 
 class Diverged(Rule):
@@ -70,14 +70,16 @@ class Watch:
             or seen.stationarity < self._least_error / 2
         ):
             self._still_at, self._least_error, self._still = f, seen.stationarity, 0
-        if self._still > Standstill.noisy_steps and self._run.at_noise_level(
-            seen._replace(stationarity=self._least_error)
-        ):
-            return self._fire(Standstill)
-        return step.heaviest and self._still > Standstill.heavy_steps and self._fire(Standstill)
+        noise = Standstill.differences if self._run.differenced else Standstill.rounding
+        noisy = self._still > Standstill.noisy_steps and self._least_error <= noise
+        cramped = self._still > Standstill.heavy_steps and step.heaviest
+        if not ((noisy or cramped) and self._fire(Standstill)):
+            return False
+        self._run.noisy, self.reason = noisy, "Rounding or noise allows no more accuracy than that."
+        return True
 
     def _strays(self, step: Step) -> bool:
         adrift = self._may_restart and self._drifting > Adrift.steps and self._fire(Adrift)
         self.astray = adrift or (step.violation > self._divergence and self._fire(Diverged))
-        self.reason = "The iterates diverged." if self.astray else ""
+        self.reason = "The iterates diverged." * self.astray
         return self.astray

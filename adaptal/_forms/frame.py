@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.jit import kernel
 from .._core.matrices import Hessian, Mask, Operator, Symmetric, Vector, row_norms, row_of_entries
 from .._core.rules import Rule
 from .gate import Gate
@@ -16,6 +17,9 @@ class Resize(Rule):
 
     ordinary = 1e3  # Sizes within this factor of 1, and origins within this many sizes, will do.
     steps, times = 100, 3  # When a run that has not ended looks at its sizes again, and how often.
+
+
+_ORDINARY = Resize.ordinary  # Kernels cannot read a class.
 
 
 class Frame(NamedTuple):
@@ -31,6 +35,12 @@ class Frame(NamedTuple):
 
 def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | None:
     """None if the problem's own units will do. Powers of 2 add no rounding error."""
+    if (
+        model.problem.x_scale is None
+        and _looks_ordinary(model.xl, model.xu, point.x, sizes)
+        and _near_their_origins(point.c, model.cl, model.cu)
+    ):
+        return None
     free = model.xl < model.xu
     odd = free & _is_extreme(sizes)
     if wary:
@@ -47,6 +57,22 @@ def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | N
     row_origin = np.where(np.isfinite(limit) & (abs(limit) > Resize.ordinary * reach), limit, 0.0)
     plain = (scale == 1).all() and not origin.any() and not row_origin.any()
     return None if plain else Frame(origin, scale, row_origin)
+
+
+@kernel
+def _looks_ordinary(xl: Vector, xu: Vector, x: Vector, sizes: Vector) -> bool:
+    for i in range(x.size):
+        if xl[i] < xu[i] and max(sizes[i], 1 / sizes[i], abs(x[i])) > _ORDINARY:
+            return False
+    return True
+
+
+@kernel
+def _near_their_origins(c: Vector, cl: Vector, cu: Vector) -> bool:
+    for j in range(c.size):
+        if abs(c[j]) > _ORDINARY * min(abs(c[j] - cl[j]), abs(c[j] - cu[j])):
+            return False
+    return True
 
 
 def _is_extreme(sizes: Vector, ordinary: float = Resize.ordinary) -> Mask:

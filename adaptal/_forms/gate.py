@@ -30,7 +30,7 @@ class Gate(Model):
         functions = self.functions
         if not isinstance(functions, ApproximatedFunctions):
             return True
-        return getattr(functions, "has_hessian", functions.given.hessian is not None)
+        return functions.has_hessian
 
     def counts(self) -> dict[str, int]:
         """The evaluations so far, with those that were made for differences."""

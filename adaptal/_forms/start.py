@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.matrices import Vector
 from .._core.rules import Rule, Rules
+from .._core.vectors import clipped
 from .._problem.probes import skew_direction
 from .gate import Gate
 from .model import NotFiniteError, Point
@@ -19,20 +20,28 @@ class Nudge(Rule):
 
 def first_point(gate: Gate, x0: Vector, rules: Rules, interior: bool) -> Point:
     """An `interior` method never goes to a bound, so whatever fails on one is no error."""
-    x0, sizes = np.clip(x0, gate.xl, gate.xu), gate.problem.x_scale
-    sizes = np.minimum(np.maximum(1.0, abs(x0)) if sizes is None else sizes, gate.xu - gate.xl)
-    inward = np.where(x0 - gate.xl > gate.xu - x0, -sizes, sizes)
-    on_bound = ((x0 == gate.xl) | (x0 == gate.xu)) & (gate.xl < gate.xu)
-    if interior and on_bound.any():
-        with suppress(Exception):
-            return gate.completed(x0)
-        x0 = x0 + 1e-2 * inward * on_bound
-    point = gate.evaluate(x0)
+    x0 = clipped(x0, gate.xl, gate.xu)
     try:
-        gate.differentiate(point)
-    except NotFiniteError:
-        for distance in Nudge.distances if rules.fire(Nudge) else ():
-            with suppress(NotFiniteError):
-                return gate.completed(x0 + distance * inward * skew_direction(x0.size))
-        raise
+        point = gate.evaluate(x0)
+        try:
+            gate.differentiate(point)
+        except NotFiniteError:
+            for distance in Nudge.distances if rules.fire(Nudge) else ():
+                with suppress(NotFiniteError):
+                    return gate.completed(
+                        x0 + distance * _inward(gate, x0) * skew_direction(x0.size)
+                    )
+            raise
+    except Exception:
+        on_bound = ((x0 == gate.xl) | (x0 == gate.xu)) & (gate.xl < gate.xu)
+        if not (interior and on_bound.any()):
+            raise
+        return first_point(gate, x0 + 1e-2 * _inward(gate, x0) * on_bound, rules, interior=False)
     return point
+
+
+def _inward(gate: Gate, x: Vector) -> Vector:
+    """For each variable, its size as far as that is known, away from its nearer bound."""
+    given = gate.problem.x_scale
+    sizes = np.minimum(np.maximum(1.0, abs(x)) if given is None else given, gate.xu - gate.xl)
+    return np.where(x - gate.xl > gate.xu - x, -sizes, sizes)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.matrices import Vector
+from .._core.matrices import Vector, all_finite
 
 # Modelling languages and test collections write "no bound" as a number this large.
 INFINITE_BOUND = 1e20
@@ -20,6 +20,13 @@ def _floats(name: str, given: ArrayLike) -> Vector:
 
 def finite_vector(name: str, given: ArrayLike, size: int | None = None) -> Vector:
     """A vector of finite numbers; a scalar or a column will do."""
+    if (
+        isinstance(given, np.ndarray)
+        and given.shape == (size,)
+        and given.dtype == float
+        and all_finite(array := given.copy())
+    ):
+        return array
     array = _floats(name, given)
     if (array.ndim > 1 and array.shape[1:] != (1,)) or size not in (None, array.size):
         expected = "a vector" if size is None else f"({size},)"

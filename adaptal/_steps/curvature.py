@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse
 
+from .._core.jit import kernel
 from .._core.matrices import Hessian, Jacobian, Mask, Operator, Sparse, Symmetric, Vector, times
 from .._linalg.saddle import SaddleSystem
 
@@ -54,6 +55,18 @@ class Curvature:
             direction = self.solve(self._diagonal * direction)
             direction /= max(abs(direction).max(), 1e-300)
         return direction
+
+
+@kernel
+def is_dominant(hessian: Symmetric) -> bool:
+    """Whether its diagonal alone shows it to be positive semidefinite."""
+    indptr, indices, data = hessian
+    surplus = np.zeros(indptr.size - 1)
+    for row in range(surplus.size):
+        for k in range(indptr[row], indptr[row + 1]):
+            surplus[row] += data[k] if indices[k] == row else -abs(data[k])
+            surplus[indices[k]] -= 0.0 if indices[k] == row else abs(data[k])
+    return bool(surplus.min() >= 0)
 
 
 def stored(

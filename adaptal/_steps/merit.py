@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .._core.jit import kernel
 from .._core.matrices import Vector, times
 from .._core.rules import Rule, Rules
 from .._core.vectors import dot, moved
@@ -20,6 +21,16 @@ class SecondOrder(Rule):
     good, slight = 0.9, 0.1  # Of the predicted fall: one that needs none, an error worth none.
 
 
+@kernel
+def _value(f: float, c: Vector, y: Vector, penalty: float) -> float:
+    return penalty * (f + dot(y, c)) + 0.5 * dot(c, c)
+
+
+@kernel
+def _noise(f: float, c: Vector, y: Vector, penalty: float) -> float:
+    return 10 * 2.0**-52 * (penalty * (max(1.0, abs(f)) + abs(dot(y, c))) + 0.5 * dot(c, c))
+
+
 class Merit(NamedTuple):
     model: Model
     y: Vector
@@ -29,12 +40,11 @@ class Merit(NamedTuple):
     rules: Rules
 
     def value(self, point: Point) -> float:
-        return self.penalty * (point.f + dot(self.y, point.c)) + 0.5 * dot(point.c, point.c)
+        return _value(point.f, point.c, self.y, self.penalty)
 
     def noise(self, point: Point) -> float:
         """ν: a change of L below this may be rounding error."""
-        lagrangian = max(1.0, abs(point.f)) + abs(dot(self.y, point.c))
-        return 10 * math.ulp(1.0) * (self.penalty * lagrangian + 0.5 * dot(point.c, point.c))
+        return _noise(point.f, point.c, self.y, self.penalty)
 
     def trial(self, point: Point, length: float, step: Vector) -> Point | None:
         """The values at x + length·step, if they are finite."""

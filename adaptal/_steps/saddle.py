@@ -4,12 +4,21 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._core.matrices import Mask, Sparse, Symmetric, Vector, row_norms, times, transpose_times
+from .._core.matrices import (
+    Mask,
+    Sparse,
+    Symmetric,
+    Vector,
+    row_norms,
+    row_of_entries,
+    times,
+    transpose_times,
+)
 from .._core.rules import Rule
 from .._forms.frame import Frame, Framed
 from .._forms.model import Model, NotFiniteError, Point
 from .._forms.scaling import with_scaled_rows
-from .curvature import Curvature, stored
+from .curvature import Curvature, is_dominant, stored
 
 
 class LeaveSaddle(Rule):
@@ -23,12 +32,15 @@ class LeaveSaddle(Rule):
 
 def lower_neighbour(gate: Model, point: Point, y: Vector, sizes: Vector) -> Vector | None:
     """An x along feasible negative curvature, at which the Lagrangian is lower as predicted."""
-    model = Framed(gate, Frame(point.x, sizes, np.zeros(y.size)))
-    here, n = model.lift(np.zeros(sizes.size), point), sizes.size
-    model.lift_derivatives(here)
-    hessian = stored(model.hessian(here, y), n, symmetric=True)
-    if not isinstance(hessian, Symmetric) or not hessian.data.any():
+    hessian, n = stored(gate.hessian(point, y), sizes.size, symmetric=True), sizes.size
+    if not isinstance(hessian, Symmetric) or is_dominant(hessian):
         return None
+    hessian = hessian._replace(
+        data=hessian.data * sizes[row_of_entries(hessian)] * sizes[hessian.indices]
+    )
+    model = Framed(gate, Frame(point.x, sizes, np.zeros(y.size)))
+    here = model.lift(np.zeros(n), point)
+    model.lift_derivatives(here)
     top, norms = abs(hessian.data).max(), row_norms(here.jacobian) + 1e-300
     slope = here.gradient + transpose_times(here.jacobian, y)
     at_bound = np.minimum(-model.xl, model.xu) <= LeaveSaddle.near

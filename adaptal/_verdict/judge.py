@@ -17,17 +17,7 @@ from .._problem.probes import skew_direction
 from .._problem.problem import Problem
 from .multipliers import fitted_multipliers
 from .newton_distance import newton_step
-from .residuals import (
-    CHANGE,
-    LENIENCY,
-    Rows,
-    Slopes,
-    near_size,
-    pulls,
-    row_measures,
-    slopes,
-    violations,
-)
+from .residuals import CHANGE, LENIENCY, Ruler, near_size
 
 # Sizes are estimates, so an error in their terms counts a tenth. And the user's own units may ask
 # for up to this many times the accuracy that `tol` means in sizes, but not for more.
@@ -81,16 +71,15 @@ class Judge:
         self.sizes: Sizes
         self.weight = 1.0
         """The size of the objective, at the latest point whose errors were measured."""
-        self._due = 20
+        self._due = 50
         self._measured_at: Point | None = None
-        self._rows_at: Point | None = None
         self._final: tuple[Point, Vector, Residuals] | None = None
 
     def measure_at(self, point: Point) -> None:
         """Take the sizes from this point."""
         if point is not self._measured_at:
             inside, x = point, clipped(point.x, self.gate.xl, self.gate.xu)
-            if (x != point.x).any():
+            if largest(x - point.x):
                 (inside := copy(point)).x = x
             self.sizes = measure_sizes(self.gate, inside, self._x0, (self._start or point).c)
             # Curvature that the way from x0 did not meet, as along a valley, is not the size of f.
@@ -99,7 +88,8 @@ class Judge:
             fall = abs(start.f - point.f) + 1e-15 * abs(point.f)
             met = LENIENCY * fall / way**2 if way > 1e-8 and point.f < start.f else math.inf
             self._curvature = min(self.sizes.curvature, met) if self.sizes.curvature > 0 else 0.0
-            self._measured_at, self._inside, self._rows_at, self._probed = point, inside, None, 0.0
+            self._measured_at, self._inside, self._probed = point, inside, 0.0
+            self.ruler = Ruler(self.gate, self.sizes, self._x0, start.c)
 
     def keep_up(self, point: Point, iterations: int, now: bool) -> None:
         """Along a run, sizes are taken anew each time that its length has doubled."""
@@ -111,13 +101,15 @@ class Judge:
         if self._final is None or self._final[0] is not point or self._final[1] is not y:
             self.measure_at(point)
             error = self.errors(point, y, thorough=True)[0]
-            # Dependent rows allow huge multipliers, whose rounding errors say nothing of x.
-            huge = _HUGE * self.weight < largest(y * self.rows(point).size) < math.inf
-            if huge and self._refits and error > max(self._tol, 1e-10):
+            if self._refits and error > max(self._tol, 1e-10) and self._are_huge(point, y):
                 fitted = fitted_multipliers(self.gate, self._inside, self.sizes.x)
                 error = min(error, self.errors(point, fitted, thorough=True)[0])
             self._final = point, y, Residuals(self.violation(point), error)
         return self._final[2]
+
+    def _are_huge(self, point: Point, y: Vector) -> bool:
+        """Dependent rows allow huge multipliers, whose rounding errors say nothing of x."""
+        return _HUGE * self.weight < largest(y * self.ruler.row_measures(point)[0]) < math.inf
 
     def accepts(self, point: Point, y: Vector) -> bool:
         """`final`'s verdict, but quick where the point is far from passing."""
@@ -132,35 +124,19 @@ class Judge:
             self.measure_at(point)
         return Residuals(self.violation(point), self.errors(point, y)[0])
 
-    def rows(self, point: Point) -> Rows:
-        if point is not self._rows_at:
-            self._rows_at, self._rows = (
-                point,
-                row_measures(point.jacobian, point.x, self._x0, self.sizes.x),
-            )
-        return self._rows
-
-    def _violations(self, point: Point) -> tuple[float, float, float, float]:
-        gate, c0 = self.gate, (self._start or point).c
-        limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
-        return violations(*limits, self.sizes.with_fixed, self.rows(point), c0)
-
     def is_safely_feasible(self, point: Point) -> bool:
         """Where only the sizes show a violation, our own methods allow for their being too large."""
-        plain, sized, _, _ = self._violations(point)
+        plain, sized, _, _ = self.ruler.violations(point)
         return sized <= self._tol / _DOUBT or sized * sized <= self._tol * plain
 
     def violation(self, point: Point) -> float:
-        plain, sized, near, left = self._violations(point)
+        plain, sized, near, left = self.ruler.violations(point)
         # Far enough out any violation is small beside the terms, so it must also have fallen.
         return max(sized, 1e-3 * left, min(plain, 10 * _MOST_DEMANDED * near))
 
     def errors(self, point: Point, y: Vector, thorough: bool = False) -> tuple[float, float, float]:
         """The stationarity; the least that other sizes might make of it; and its violations' part."""
-        gate, sizes = self.gate, self.sizes
-        limits = (point.x, gate.xl, gate.xu), (point.c, gate.cl, gate.cu)
-        rows, pull = self.rows(point), pulls(point.jacobian, y)
-        found = Slopes(*slopes(*limits, sizes.x, rows, point.gradient, pull, y))
+        found = self.ruler.slopes(point, y)
         fall = abs((self._start or point).f - point.f)
         weight = max(found.steepness, self._curvature, CHANGE * fall)
         if thorough and not self._probed and found.gain > _DOUBT * self._tol * weight:
@@ -174,6 +150,12 @@ class Judge:
         worth = min(max(1.0, abs(point.f), 1e-3 * found.near_steepness), _DOUBT * total)
         cost = found.cost / (LENIENCY * worth)
         return max(sized / _DOUBT, plain, cost), min(plain, _DOUBT * sized), cost
+
+    def effect(self, point: Point, errors: Vector) -> float:
+        """About the stationarity that such errors in the Lagrangian's gradient would cause."""
+        sized = largest(errors * self.sizes.x) / self.weight
+        plain = largest(errors) / max(1.0, largest(point.gradient))
+        return max(sized / _DOUBT, min(plain, _MOST_DEMANDED * sized))
 
     def _variation(self, weight: float) -> float:
         """The size of an objective whose derivatives at the point do not show it."""

@@ -1,15 +1,14 @@
 """The sums and maxima behind the judge's two residuals. docs/units.md has their formulas."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.jit import either_way, kernel
 from .._core.matrices import Jacobian, Operator, Sparse, Vector, row_norms, times, transpose_times
+from .._forms.model import Model, Point
 from .._forms.scaling import with_scaled_columns
-
-Limits: TypeAlias = tuple[Vector, Vector, Vector]
-"""Values, with their lower and upper limits."""
+from .._forms.sizes import Sizes
 
 # An entry of the gradient is measured against at most this many times its own terms.
 LENIENCY = 100.0
@@ -23,95 +22,16 @@ CHANGE = 1e-2
 _NOISE = 1e-14
 
 
-class Rows(NamedTuple):
-    """What the Jacobian says of each row."""
+class Violations(NamedTuple):
+    """The worst one, by four measures."""
 
-    size: Vector
-    """max |J|·size."""
-    near_size: Vector
-    """The same, with near sizes."""
-    terms: Vector
-    """Σ |J||x|."""
-    first_terms: Vector
-    """Σ |J||x0|."""
-
-
-@either_way
-def near_size(x: Any, size: Any) -> Any:
-    """A size that only a far start suggests is not believed in full."""
-    return np.minimum(size, np.maximum(np.maximum(1.0, np.abs(x)), 1e-2 * size))
-
-
-def row_measures(jacobian: Jacobian, x: Vector, x0: Vector, sizes: Vector) -> Rows:
-    if isinstance(jacobian, Sparse):
-        return Rows(*_row_measures(jacobian, x, x0, sizes))
-    size = row_norms(with_scaled_columns(jacobian, sizes))
-    return Rows(
-        size,
-        size * min(1.0, (near_size(x, sizes) / sizes).min()),
-        *(abs(times(jacobian, abs(v))) for v in (x, x0)),
-    )
-
-
-@kernel
-def _row_measures(jacobian: Sparse, x: Vector, x0: Vector, sizes: Vector) -> tuple[Vector, ...]:
-    indptr, indices, data, _ = jacobian
-    size, near, terms, first = np.zeros((4, indptr.size - 1))
-    for j in range(size.size):
-        for k in range(indptr[j], indptr[j + 1]):
-            i, entry = indices[k], abs(data[k])
-            size[j] = max(size[j], entry * sizes[i])
-            near[j] = max(near[j], entry * near_size(x[i], sizes[i]))
-            terms[j] += entry * abs(x[i])
-            first[j] += entry * abs(x0[i])
-    return size, near, terms, first
-
-
-def pulls(jacobian: Jacobian, y: Vector) -> tuple[Vector, Vector]:
-    """Jᵀy, and |J|ᵀ|y| or, for an operator, a lower bound on it."""
-    if isinstance(jacobian, Operator):
-        return transpose_times(jacobian, y), abs(transpose_times(jacobian, abs(y)))
-    return _pulls(jacobian, y)
-
-
-@kernel
-def _pulls(jacobian: Sparse, y: Vector) -> tuple[Vector, Vector]:
-    indptr, indices, data, columns = jacobian
-    net, gross = np.zeros((2, columns))
-    for j in range(y.size):
-        for k in range(indptr[j], indptr[j + 1]):
-            net[indices[k]] += data[k] * y[j]
-            gross[indices[k]] += abs(data[k] * y[j])
-    return net, gross
-
-
-@kernel
-def violations(
-    variables: Limits, constraints: Limits, sizes: Vector, rows: Rows, c0: Vector
-) -> tuple[float, float, float, float]:
-    """The worst violation in the user's units, in sizes and in near sizes; and over that at c0."""
-    (x, xl, xu), (c, cl, cu) = variables, constraints
-    plain = sized = near = first = left = 0.0
-    for i in range(x.size):
-        limit = min(max(x[i], xl[i]), xu[i])
-        excess = abs(x[i] - limit)
-        plain, sized = max(plain, excess / max(1.0, abs(limit))), max(sized, excess / sizes[i])
-        near = max(near, excess / near_size(limit, sizes[i]))
-    for j in range(c.size):
-        limit = min(max(c[j], cl[j]), cu[j])
-        excess, at_start = abs(c[j] - limit), max(cl[j] - c0[j], c0[j] - cu[j])
-        size = max(rows.size[j], CHANGE * abs(c0[j] - c[j]), excess)
-        if excess > 0:
-            plain = max(plain, excess / max(1.0, abs(limit)))
-            near = max(near, excess / max(rows.near_size[j], 1e-3 * abs(limit)))
-            rounding = _ROUNDING * (rows.terms[j] + abs(limit)) if rows.size[j] else _NOISE
-            sized = max(sized, (excess - rounding) / size)
-        if at_start > max(1e-6 * min(1.0, rows.first_terms[j] + abs(c0[j]) + abs(limit)), _NOISE):
-            first = max(first, at_start / size)
-        # Far out, rounding can make a row seem to hold.
-        hidden = max(cl[j] - c[j], c[j] - cu[j]) + 1e-16 * rows.terms[j]
-        left = max(left, (hidden - _ROUNDING * (rows.first_terms[j] + abs(limit))) / size)
-    return plain, sized, near, left / first if first else 0.0
+    plain: float
+    """In the user's units."""
+    sized: float
+    near: float
+    """In near sizes."""
+    left: float
+    """Over the worst at the start."""
 
 
 class Slopes(NamedTuple):
@@ -127,17 +47,124 @@ class Slopes(NamedTuple):
     """Σ |y|·violation, beyond rounding."""
 
 
+class Ruler:
+    """Measures points in one set of sizes. It runs at every iteration, so each measure is one call."""
+
+    def __init__(self, model: Model, sizes: Sizes, x0: Vector, c0: Vector) -> None:
+        self._variables = np.array([model.xl, model.xu, sizes.x, sizes.with_fixed, x0])
+        self._rows = np.array([model.cl, model.cu, c0])
+
+    def violations(self, point: Point) -> Violations:
+        given = self._variables, self._rows, point.x, point.c
+        if isinstance(point.jacobian, Sparse):
+            return Violations(*_sparse_violations(*given, *point.jacobian[:3]))
+        return Violations(*_violations(*given, self.row_measures(point)))
+
+    def slopes(self, point: Point, y: Vector) -> Slopes:
+        given = self._variables, self._rows, point.x, point.c, point.gradient, y
+        if isinstance(jacobian := point.jacobian, Sparse):
+            return Slopes(*_sparse_slopes(*given, *jacobian[:3]))
+        net, gross = transpose_times(jacobian, y), abs(transpose_times(jacobian, abs(y)))
+        return Slopes(*_slopes(*given, self.row_measures(point), net, gross))
+
+    def row_measures(self, point: Point) -> Vector:
+        """For each row: max |J|·size, that in near sizes, Σ|J||x| and Σ|J||x0|."""
+        jacobian: Jacobian = point.jacobian
+        if not isinstance(jacobian, Operator):
+            return _row_measures(self._variables, point.x, *jacobian[:3])
+        _, _, sizes, _, x0 = self._variables
+        size = row_norms(with_scaled_columns(jacobian, sizes))
+        near = size * (near_size(point.x, sizes) / sizes).min()
+        return np.array([size, near, *(abs(times(jacobian, abs(x))) for x in (point.x, x0))])
+
+
+@either_way
+def near_size(x: Any, size: Any) -> Any:
+    """A size that only a far start suggests is not believed in full."""
+    return np.minimum(size, np.maximum(np.maximum(1.0, np.abs(x)), 1e-2 * size))
+
+
 @kernel
-def slopes(
-    variables: Limits,
-    constraints: Limits,
-    sizes: Vector,
-    rows: Rows,
-    gradient: Vector,
-    pull: tuple[Vector, Vector],
-    y: Vector,
-) -> tuple[float, float, float, float, float, float]:
-    (x, xl, xu), (c, cl, cu), (net, gross) = variables, constraints, pull
+def _row_measures(variables: Vector, x: Vector, indptr: Any, indices: Any, data: Vector) -> Vector:
+    sizes, x0, measures = variables[2], variables[4], np.zeros((4, indptr.size - 1))
+    near_sizes = near_size(x, sizes)
+    for j in range(indptr.size - 1):
+        size = near = terms = first_terms = 0.0
+        for k in range(np.uint32(indptr[j]), np.uint32(indptr[j + 1])):
+            i, entry = np.uint32(indices[k]), abs(data[k])
+            size, near = max(size, entry * sizes[i]), max(near, entry * near_sizes[i])
+            terms, first_terms = terms + entry * abs(x[i]), first_terms + entry * abs(x0[i])
+        measures[0, j], measures[1, j], measures[2, j], measures[3, j] = (
+            size,
+            near,
+            terms,
+            first_terms,
+        )
+    return measures
+
+
+@kernel
+def _sparse_violations(
+    variables: Vector, rows: Vector, x: Vector, c: Vector, indptr: Any, indices: Any, data: Vector
+) -> tuple[float, float, float, float]:
+    return _violations(variables, rows, x, c, _row_measures(variables, x, indptr, indices, data))
+
+
+@kernel
+def _violations(
+    variables: Vector, rows: Vector, x: Vector, c: Vector, measures: Vector
+) -> tuple[float, float, float, float]:
+    xl, xu, sizes, cl, cu, c0 = variables[0], variables[1], variables[3], rows[0], rows[1], rows[2]
+    plain = sized = near = first = left = 0.0
+    for i in range(x.size):
+        limit = min(max(x[i], xl[i]), xu[i])
+        excess = abs(x[i] - limit)
+        if excess > 0:
+            plain, sized = max(plain, excess / max(1.0, abs(limit))), max(sized, excess / sizes[i])
+            near = max(near, excess / near_size(limit, sizes[i]))
+    for j in range(c.size):
+        slope, near_slope = measures[0, j], measures[1, j]
+        terms, first_terms = measures[2, j], measures[3, j]
+        limit = min(max(c[j], cl[j]), cu[j])
+        excess, at_start = abs(c[j] - limit), max(cl[j] - c0[j], c0[j] - cu[j])
+        size = max(slope, CHANGE * abs(c0[j] - c[j]), excess, 1e-300)
+        if excess > 0:
+            plain = max(plain, excess / max(1.0, abs(limit)))
+            near = max(near, excess / max(near_slope, 1e-3 * abs(limit)))
+            rounding = _ROUNDING * (terms + abs(limit)) if slope > 0 else _NOISE
+            sized = max(sized, (excess - rounding) / size)
+        if at_start > max(1e-6 * min(1.0, first_terms + abs(c0[j]) + abs(limit)), _NOISE):
+            first = max(first, at_start / size)
+        # Far out, rounding can make a row seem to hold.
+        hidden = max(cl[j] - c[j], c[j] - cu[j]) + 1e-16 * terms
+        left = max(
+            left,
+            (hidden - (_ROUNDING * (first_terms + abs(limit)) if slope > 0 else _NOISE)) / size,
+        )
+    return plain, sized, near, left / first if first > 0 else 0.0
+
+
+@kernel
+def _sparse_slopes(
+    variables: Vector, rows: Vector, x: Vector, c: Vector, gradient: Vector, y: Vector,
+    indptr: Any, indices: Any, data: Vector,
+) -> tuple[float, float, float, float, float, float]:  # fmt: skip
+    net, gross = np.zeros(x.size), np.zeros(x.size)
+    for j in range(y.size):
+        for k in range(np.uint32(indptr[j]), np.uint32(indptr[j + 1])):
+            net[np.uint32(indices[k])] += data[k] * y[j]
+            gross[np.uint32(indices[k])] += abs(data[k] * y[j])
+    measures = _row_measures(variables, x, indptr, indices, data)
+    return _slopes(variables, rows, x, c, gradient, y, measures, net, gross)
+
+
+@kernel
+def _slopes(
+    variables: Vector, rows: Vector, x: Vector, c: Vector, gradient: Vector, y: Vector,
+    measures: Vector, net: Vector, gross: Vector,
+) -> tuple[float, float, float, float, float, float]:  # fmt: skip
+    """`net` is Jᵀy, and `gross` is |J|ᵀ|y| or, for an operator, a lower bound on it."""
+    xl, xu, sizes, cl, cu = variables[0], variables[1], variables[2], rows[0], rows[1]
     overall, plain, gain, steepness, near, total, cost = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for i in range(x.size):
         if xl[i] < xu[i]:
@@ -146,19 +173,20 @@ def slopes(
         slope = gradient[i] + net[i]
         if not np.isfinite(slope):
             return np.inf, np.inf, 1.0, 1.0, 1.0, np.inf
-        room = max(0.0, x[i] - xl[i] if slope > 0 else xu[i] - x[i])
-        own = max(1.0, abs(gradient[i]), _CANCELLATION * gross[i])
-        plain = max(plain, abs(slope) * min(room, 1.0) / min(overall, LENIENCY * own))
-        gain = max(gain, abs(slope) * min(room - _ROUNDING * abs(x[i]), sizes[i]))
-        steepness = max(steepness, abs(gradient[i]) * sizes[i])
-        near = max(near, abs(gradient[i]) * near_size(x[i], sizes[i]))
-        total += abs(gradient[i]) * sizes[i]
+        if xl[i] < xu[i]:
+            room = max(0.0, x[i] - xl[i] if slope > 0 else xu[i] - x[i])
+            own = max(1.0, abs(gradient[i]), _CANCELLATION * gross[i])
+            plain = max(plain, abs(slope) * min(room, 1.0) / min(overall, LENIENCY * own))
+            gain = max(gain, abs(slope) * min(room - _ROUNDING * abs(x[i]), sizes[i]))
+            steepness = max(steepness, abs(gradient[i]) * sizes[i])
+            near = max(near, abs(gradient[i]) * near_size(x[i], sizes[i]))
+            total += abs(gradient[i]) * sizes[i]
     for j in range(c.size):
         if not np.isfinite(y[j]):
             return np.inf, np.inf, 1.0, 1.0, 1.0, np.inf
-        price, rounding = abs(y[j]), _ROUNDING * (rows.terms[j] + abs(c[j]))
+        price, rounding = abs(y[j]), _ROUNDING * (measures[2, j] + abs(c[j]))
         room = max(0.0, c[j] - cl[j] if y[j] < 0 else cu[j] - c[j])
         plain = max(plain, price * min(room, 1.0) / min(overall, LENIENCY * max(1.0, price)))
-        gain = max(gain, price * min(room - rounding, rows.size[j]))
+        gain = max(gain, price * min(room - rounding, measures[0, j]))
         cost += price * max(0.0, max(cl[j] - c[j], c[j] - cu[j]) - 10 * rounding)
     return plain, gain, steepness, near, total, cost

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse.linalg import lsmr
 
 from .._core.matrices import Vector, row_norms, times, to_scipy, transpose_times
+from .._core.vectors import largest
 from .._forms.model import NotFiniteError, Point, excess
 from .._forms.scaling import with_scaled_columns, with_scaled_rows
 from .judge import Judge
-from .residuals import row_measures
 
 
 class Horizon:
@@ -23,8 +23,8 @@ class Horizon:
         self._judge, self._start, self._tol = judge, start, tol
         self.sizes: Vector = judge.sizes.x
         self._has_feasible_point: bool | None = None
-        steepness = abs(start.gradient * self.sizes).max()
-        self._unit = max(steepness, np.nan_to_num(judge.sizes.curvature)) or 1.0
+        curvature = judge.sizes.curvature if judge.sizes.curvature > 0 else 0.0
+        self._unit = max(largest(start.gradient * self.sizes), curvature) or 1.0
 
     def reached(self, point: Point, ever_feasible: bool) -> bool:
         """By this point, or by one that is put back on the constraints."""
@@ -52,7 +52,7 @@ class Horizon:
     def _keeps_within(self, point: Point) -> bool:
         """Constraints hold, and keep away from their limits, as far as rounding lets us tell."""
         model, ray = self._judge.gate, point.x - self._start.x
-        terms = row_measures(point.jacobian, point.x, point.x, self.sizes).terms
+        terms = self._judge.ruler.row_measures(point)[2]
         drift = times(point.jacobian, ray * np.isinf(np.where(ray > 0, model.xu, model.xl)))
         closing = np.isfinite(np.where(drift > 0, model.cu, model.cl)) & (model.cl < model.cu)
         at_start = row_norms(with_scaled_columns(point.jacobian, self.sizes))

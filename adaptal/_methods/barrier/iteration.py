@@ -135,7 +135,10 @@ class Barrier(Family):
         while direction is not None and largest(direction.dy) > moderate:
             if subproblem.penalty >= SingularStart.lightest or not self._rules.allow(SingularStart):
                 break
-            heavier, subproblem.penalty = subproblem.penalty, SingularStart.growth * subproblem.penalty
+            heavier, subproblem.penalty = (
+                subproblem.penalty,
+                SingularStart.growth * subproblem.penalty,
+            )
             before, (now, direction) = largest(direction.dy), self._direction()
             if direction is None or largest(direction.dy) > 0.1 * before:  # They are truly large.
                 subproblem.penalty = heavier

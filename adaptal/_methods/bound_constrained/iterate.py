@@ -27,6 +27,7 @@ class Iterate:
         """The targets stop falling near this; rounding would make lower ones unreachable."""
         self.predicted_multipliers = y
         """π with c replaced by the last step's linearization, whose error π would divide by μ."""
+        self._best: tuple[Vector, float] | None = None
         self.move_to(model.start)
 
     def move_to(self, point: Point) -> None:
@@ -45,7 +46,7 @@ class Iterate:
         self.set_penalty(self.penalty)
 
     def set_penalty(self, penalty: float) -> None:
-        self.penalty = penalty
+        self.penalty, self._best = penalty, None
         self.gradient = combined(penalty, self.lagrangian_gradient, self.feasibility_gradient)
         self.augmented_measure = self.measure(self.gradient)  # F_AL
 
@@ -78,6 +79,10 @@ class Iterate:
 
     def best_multipliers(self) -> tuple[Vector, float]:
         """ŷ, whichever of π and y has the smaller ‖F_L‖₂ as (15) asks, and that norm."""
-        with_y = self.lagrangian_measure()[0]
-        with_pi = self.measure(self.gradient / self.penalty)[0]
-        return (self.first_order_multipliers(), with_pi) if with_pi <= with_y else (self.y, with_y)
+        if self._best is None:
+            with_y = self.lagrangian_measure()[0]
+            with_pi = self.measure(self.gradient / self.penalty)[0]
+            self._best = (
+                (self.first_order_multipliers(), with_pi) if with_pi <= with_y else (self.y, with_y)
+            )
+        return self._best
