@@ -49,7 +49,7 @@ class Attempt:
         """Examine, record and show a step. Returns the status, if it ends the attempt."""
         run, (point, y) = self._run, self._family.model.to_original(step.point, step.y)
         self._step, (self._finding, seen) = step, self._examine(step, point, y)
-        run.record.add(seen, run.tol * min(run.judge.weight, max(1.0, abs(point.f))))
+        run.record.add(seen, run.judge, run.tol)
         if self._finding.passed and step.offer >= Offer.reserve and not self._outranks(step):
             self._kept = step
         if self._finding.passed and step.offer == Offer.solution:
@@ -63,12 +63,12 @@ class Attempt:
     def _examine(self, step: Step, point: Point, y: Vector) -> tuple[Finding, Seen]:
         run, judge, neighbour = self._run, self._run.judge, None
         judge.keep_up(point, run.iterations, now=step.cornered and not self._paper)
-        violation, error = judge.violation(point), math.inf
+        violation, error, cost = judge.violation(point), math.inf, 0.0
         feasible = step.feasible if self._paper else violation <= run.tol
         stationary, costly, passed = False, False, self._paper
         if feasible and not self._paper:
-            error, least, cost = judge.errors(point, y)
-            stationary, costly = least <= run.tol, cost > run.tol
+            error, least, costly, cost = judge.errors(point, y)
+            stationary = least <= run.tol
             if stationary and not costly and step.offer >= Offer.reserve:
                 passed = judge.is_safely_feasible(point) and max(judge.final(point, y)) <= run.tol
         elif step.cornered and not self._paper and run.rules.fire(Probe):
@@ -76,7 +76,7 @@ class Attempt:
                 self._family.model, step.point, run.gate.has_hessian
             )
         violation = 0.0 if feasible else max(violation, run.tol)
-        seen = Seen(point, y, step.columns["penalty"], self._name, violation, error)
+        seen = Seen(point, y, step.columns["penalty"], self._name, violation, error, point.f + cost)
         ever_feasible = feasible or run.ever_feasible
         return Finding(feasible, ever_feasible, stationary, costly, passed, neighbour), seen
 
@@ -92,7 +92,7 @@ class Attempt:
 
     def _clearly_below(self, f: float, other: float) -> bool:
         """By more than a violation within the tolerance would explain."""
-        size = min(self._run.judge.weight, max(1.0, abs(other)))
+        size = self._run.judge.objective_size(other)
         return self._keeps_best and f < other - self._run.tol**0.5 * size
 
     def _outcome(self, cause: Status, last: Step) -> Outcome:

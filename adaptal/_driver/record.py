@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .._core.matrices import Vector
 from .._forms.model import Point
+from .._verdict.judge import Judge
 
 
 class Seen(NamedTuple):
@@ -17,6 +18,8 @@ class Seen(NamedTuple):
     violation: float
     """0 if it is feasible."""
     stationarity: float
+    merit: float
+    """f, plus what its violations within the tolerance are worth."""
 
 
 class Record:
@@ -26,14 +29,18 @@ class Record:
         self.least_objective = math.inf
         """Of the feasible iterates."""
 
-    def add(self, seen: Seen, margin: float) -> None:
-        """Objectives within `margin` of the least are alike, and the more stationary point wins."""
-        best, f = self.best, seen.point.f
+    def add(self, seen: Seen, judge: Judge, tol: float) -> None:
+        """Among feasible points whose objectives are alike to `tol`, the more stationary wins."""
+        best = self.best
         if not seen.violation:
-            self.least_objective = min(self.least_objective, f)
+            self.least_objective = min(self.least_objective, seen.point.f)
         if best is None or seen.violation or best.violation:
-            better = best is None or seen.violation <= best.violation
-        else:
-            level = self.least_objective + margin
-            better = f <= level and (best.point.f > level or seen.stationarity <= best.stationarity)
+            self.best = seen if best is None or seen.violation <= best.violation else best
+            return
+        margin = tol * judge.objective_size(seen.point.f)
+        if seen.stationarity > best.stationarity:
+            better = seen.merit < best.merit - margin
+        elif not (better := seen.merit <= best.merit + margin):
+            # Better multipliers may show that it was its violations which made that point good.
+            better = seen.merit <= best.point.f + judge.ruler.slopes(best.point, seen.y).cost
         self.best = seen if better else best

@@ -7,7 +7,6 @@ from typing import Any
 from .._core.result import Status
 from .._core.rules import Rule
 from .._forms.frame import Resize
-from .._forms.model import NotFiniteError
 from .._methods.bound_constrained.iterate import Iterate
 from .._methods.contract import Outcome
 from .._methods.registry import Method
@@ -31,12 +30,7 @@ class Turn:
 
     def _begin(self) -> None:
         run, options = self._run, self._options
-        try:
-            self._attempt = Attempt(run, self._family(run, options), options, self._name)
-        except NotFiniteError:  # In the wrong units, the push from a bound can go far astray.
-            if not run.resize():
-                raise
-            self._begin()
+        self._attempt = Attempt(run, self._family(run, options), options, self._name)
         self._review_at = run.iterations + Resize.steps
 
     def go_on(self, steps: float = math.inf, idle_steps: float = math.inf) -> Outcome:

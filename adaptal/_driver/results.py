@@ -57,10 +57,13 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
 
 def failed_start(run: Run, method: str, function: str) -> Result:
     gate = run.gate
+    said = getattr(gate.functions, "last_failure", "")
     return Result(
         message=(
             f"The value of {function} is not finite at the starting point. "
             "Start where it is defined, or add bounds that keep x there."
+            + f" CasADi said: {said}"
+            * bool(said)
         ),
         success=False,
         status=Status.evaluation_error,

@@ -64,7 +64,7 @@ class Watch:
         return None
 
     def _stands_still(self, step: Step, seen: Seen) -> bool:
-        f, size = seen.point.f, min(self._run.judge.weight, max(1.0, abs(seen.point.f)))
+        f, size = seen.point.f, self._run.judge.objective_size(seen.point.f)
         if (
             f < self._still_at - Standstill.change * size
             or seen.stationarity < self._least_error / 2

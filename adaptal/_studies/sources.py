@@ -107,6 +107,8 @@ def _from_object(problem: Problem, taken: set[str]) -> Source:
             "Its functions must not hold open files, locks or the like."
         ) from error
     vectors = np.concatenate([problem.x0, problem.xl, problem.xu, problem.cl, problem.cu])
+    if problem.x_scale is not None:
+        vectors = np.concatenate([vectors, problem.x_scale])
     outline = {
         "n": problem.n,
         "m": problem.m,

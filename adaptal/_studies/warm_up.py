@@ -30,6 +30,7 @@ def warm_up(method: Method) -> None:
         if known or not changes:
             run = Run(Gate(problem), problem.x0, None, method.tol, Rules(), 200, math.inf)
             execute(run, replace(method, options=method.options.changed(known)))
+    run.judge.ruler.row_measures(run.judge.gate.completed(problem.x0))  # For other verdicts.
 
 
 def _awkward_problem() -> Problem:

@@ -62,6 +62,16 @@ def values_at_start(gate: Gate, x0: Vector) -> Point | None:
     return None
 
 
+class Errors(NamedTuple):
+    stationarity: float
+    least: float
+    """The least that new sizes might make of its slopes."""
+    costly: bool
+    """Whether violations within `tol` are worth too much of f, at the prices y."""
+    cost: float
+    """That worth."""
+
+
 class Judge:
     """`final` is the verdict. The other methods use the sizes of an earlier point, to be quick."""
 
@@ -100,11 +110,11 @@ class Judge:
     def final(self, point: Point, y: Vector) -> Residuals:
         if self._final is None or self._final[0] is not point or self._final[1] is not y:
             self.measure_at(point)
-            error = self.errors(point, y, thorough=True)[0]
+            error = self.errors(point, y, thorough=True).stationarity
             if self._refits and error > max(self._tol, 1e-10) and self._are_huge(point, y):
                 fitted = fitted_multipliers(self.gate, self._inside, self.sizes.x)
-                error = min(error, self.errors(point, fitted, thorough=True)[0])
-            self._final = point, y, Residuals(self.violation(point), error)
+                error = min(error, self.errors(point, fitted, thorough=True).stationarity)
+            self._final = point, y, Residuals(self._reported_violation(point), error)
         return self._final[2]
 
     def _are_huge(self, point: Point, y: Vector) -> bool:
@@ -115,14 +125,14 @@ class Judge:
         """`final`'s verdict, but quick where the point is far from passing."""
         if self._measured_at is None:
             self.measure_at(point)
-        return self.errors(point, y)[1] <= self._tol and max(self.final(point, y)) <= self._tol
+        return self.errors(point, y).least <= self._tol and max(self.final(point, y)) <= self._tol
 
     def residuals(self, point: Point, y: Vector) -> Residuals:
         if self._final is not None and self._final[0] is point and self._final[1] is y:
             return self._final[2]
         if self._measured_at is None:
             self.measure_at(point)
-        return Residuals(self.violation(point), self.errors(point, y)[0])
+        return Residuals(self._reported_violation(point), self.errors(point, y).stationarity)
 
     def is_safely_feasible(self, point: Point) -> bool:
         """Where only the sizes show a violation, our own methods allow for their being too large."""
@@ -132,10 +142,19 @@ class Judge:
     def violation(self, point: Point) -> float:
         plain, sized, near, left = self.ruler.violations(point)
         # Far enough out any violation is small beside the terms, so it must also have fallen.
-        return max(sized, 1e-3 * left, min(plain, 10 * _MOST_DEMANDED * near))
+        return max(sized / _DOUBT, 1e-3 * left, min(plain, 10 * _MOST_DEMANDED * near))
 
-    def errors(self, point: Point, y: Vector, thorough: bool = False) -> tuple[float, float, float]:
-        """The stationarity; the least that other sizes might make of it; and its violations' part."""
+    def _reported_violation(self, point: Point) -> float:
+        """One that is large by every measure says most in the user's own units."""
+        violation, plain = self.violation(point), self.ruler.violations(point).plain
+        return (
+            plain
+            if violation > max(1e-5, self._tol) and plain > max(1e-2, self._tol)
+            else violation
+        )
+
+    def errors(self, point: Point, y: Vector, thorough: bool = False) -> Errors:
+        """A `thorough` look may evaluate the problem, and is for the point of the sizes."""
         found = self.ruler.slopes(point, y)
         fall = abs((self._start or point).f - point.f)
         weight = max(found.steepness, self._curvature, CHANGE * fall)
@@ -149,7 +168,12 @@ class Judge:
         total = weight + found.total_steepness
         worth = min(max(1.0, abs(point.f), 1e-3 * found.near_steepness), _DOUBT * total)
         cost = found.cost / (LENIENCY * worth)
-        return max(sized / _DOUBT, plain, cost), min(plain, _DOUBT * sized), cost
+        least = min(plain, _DOUBT * sized)
+        return Errors(max(sized / _DOUBT, plain, cost), least, cost > self._tol, found.cost)
+
+    def objective_size(self, f: float) -> float:
+        """What a change of f is to be compared with; neither a tiny f nor a shift of it misleads."""
+        return min(self.weight, max(1.0, abs(f)))
 
     def effect(self, point: Point, errors: Vector) -> float:
         """About the stationarity that such errors in the Lagrangian's gradient would cause."""

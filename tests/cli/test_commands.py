@@ -8,7 +8,7 @@ import pytest
 import adaptal
 from adaptal._cli.compare import default_folder
 from adaptal._cli.main import main
-from tests.opf.test_sweep_store import SWEEP_FORMAT_1
+from tests.opf.test_sweep_store import STORED
 from tests.studies.test_study import FORMAT_1
 
 
@@ -167,10 +167,10 @@ def test_opf_saves_no_failed_solve(command, tmp_path):
 
 
 def test_report_takes_a_sweep(command, tmp_path):
-    shutil.copytree(SWEEP_FORMAT_1, tmp_path / "old")
+    shutil.copytree(STORED, tmp_path / "old")
     status, out, _ = command("report old")
     assert status == 0
-    assert "load x0.5" in out
+    assert "load x0.9" in out
     for name in ("cost-by-load-factor.png", "prices-by-scenario.pdf"):
         assert (tmp_path / "old/report/figures" / name).stat().st_size
     assert command("report old --pair a,b")[0] == 2

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from adaptal import opf
-from adaptal._studies.settings import checked_solver
+from adaptal._studies.settings import checked_entrant
 from adaptal._studies.tasks import Context
 from adaptal.opf import columns as col
 from adaptal.opf._study.edits import Scenario
@@ -65,7 +65,7 @@ def test_loads_and_functions(tmp_path):
 
 
 def test_a_failed_warm_start_is_followed_by_a_cold_one():
-    setup = Setup(pickle.dumps(star()), "dc", False, checked_solver("auto", {}, None, 99, 9), True)
+    setup = Setup(pickle.dumps(star()), "dc", False, checked_entrant("auto", {}, None, 99, 9), True)
     point = opf.solve_opf(star(), "dc").result
     hopeless = np.full(point.x.size, 1e300), point.y, point.z
     row = ScenarioRun(setup, Scenario("same", "", {}, {}), hopeless).run(Context(lambda _: None))

@@ -40,7 +40,13 @@ def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | floa
 def standard_form(task: Task) -> tuple[WithSlacks, Point, Units]:
     """The scaled model with slacks, and its first point. Given multipliers, x0 hardly moves."""
     margin = Start.cold_margin if task.y0 is None else Start.warm_margin
-    original = task.begin(partial(pushed_inside, margin=margin))
+    for share in (1.0, 1e-2, 1e-6):  # A function may not be finite at the full margin.
+        try:
+            original = task.begin(partial(pushed_inside, margin=share * margin))
+            break
+        except NotFiniteError:
+            if share == 1e-6:
+                raise
     units, steepest = measure_units(original), Start.largest_gradient
     sides = (original.xl, original.xu, original.cl, original.cu)
     count = sum(np.isfinite(side).sum() for side in sides) - 2 * (original.cl == original.cu).sum()

@@ -135,7 +135,10 @@ def solve_by_trust_constr(run: Run, options: PeerOptions) -> Outcome:
         constraints.append(LinearConstraint(identity, gate.xl[bounded], gate.xu[bounded]))
 
     def accepted(state: Any, y: Vector) -> bool:
-        if options.own_tol is not None:
+        # Judging costs an evaluation, so a point that looks infeasible is seldom judged.
+        size = max([1.0, *(abs(rows).max() for rows in state.constr)])
+        promising = state.constr_violation <= run.tol * size or state.nit % 10 == 0
+        if options.own_tol is not None or not promising:
             return False
         judged = session.point(state.x)
         return judged is not None and run.judge.accepts(judged, y)

@@ -108,6 +108,9 @@ class Session:
             return self.run.judge.gate.completed(x)
         except NotFiniteError:
             return None
+        except BaseException as error:
+            self.error = error
+            raise
 
     def report(self, x: Vector, y: Vector) -> Status | None:
         """Show an iterate to the log and the callback, which may stop the peer."""
