@@ -54,7 +54,7 @@ class Attempt:
             self._kept = step
         if self._finding.passed and step.offer == Offer.solution:
             status: Status | None = Status.optimal
-        elif self._family.detects_unbounded and run.horizon.reached(point, run.ever_feasible):
+        elif self._family.detects_unbounded and run.horizon.reached(point, self._finding.feasible):
             status = Status.unbounded
         else:
             status = self.watch.verdict(step, seen, self._paper)

@@ -9,6 +9,7 @@ from .._core.matrices import Hessian, Mask, Operator, Symmetric, Vector, row_nor
 from .._core.rules import Rule
 from .gate import Gate
 from .model import Model, Point, Reformulation
+from .sizes import LEAST_SIZE
 from .scaling import with_scaled_columns
 
 
@@ -46,6 +47,7 @@ def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | N
     if wary:
         # A start is often peculiar, so there it is not believed against ordinary numbers.
         numbers = np.where(point.x == 0, model.xu - model.xl, point.x)[odd]
+        odd &= not (sizes[odd] == LEAST_SIZE).any()  # Nor where the evidence ran off the scale.
         odd &= 2 * np.count_nonzero(~_is_extreme(numbers, 1e2)) < numbers.size
     extreme = model.problem.x_scale is not None or odd.any()
     scale = np.where(free & extreme, np.exp2(np.round(np.log2(sizes))), 1.0)

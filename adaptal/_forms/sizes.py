@@ -40,7 +40,7 @@ class Costs(NamedTuple):
 
 _COSTS = Costs()
 # A size is at least this share of |x|, and at least the second figure.
-_LEAST_SHARE, _LEAST_SIZE = 1e-5, 1e-12
+_LEAST_SHARE, LEAST_SIZE = 1e-5, 1e-12
 # Passes over the evidence times its amount: a large problem gets a rougher fit.
 _EFFORT = 1e6
 
@@ -133,7 +133,7 @@ def _fitted_sizes(
             terms += abs(rows.data[k] * x0[i])
             if not free[i]:
                 _vote(box, 1 + i, 0, row, 1 / abs(rows.data[k]), _COSTS.follower)
-            elif abs(rows.data[k]) > 1e-24:
+            else:
                 _vote(box, 1 + i, 0, row, 1 / abs(rows.data[k]), _COSTS.entry)
                 first[row] = max(first[row], abs(rows.data[k]))
         first[row] = np.log(first[row]) if first[row] > 0 else 0.0
@@ -151,7 +151,7 @@ def _fitted_sizes(
         weights[j] = (1 + j * 2**0.5 % 1) / max(found[2 + n + j], distance)
         doubtful |= not rows.data[rows.indptr[j] : rows.indptr[j + 1]].any()
     for i in range(n):
-        tiny = abs(x0[i]) if 1e-20 < abs(x0[i]) < _LEAST_SIZE else _LEAST_SIZE
+        tiny = abs(x0[i]) if 1e-20 < abs(x0[i]) < LEAST_SIZE else LEAST_SIZE
         least = max(_LEAST_SHARE * abs(x[i]), tiny)
         sizes[i] = min(max(sizes[i], least), xu[i] - xl[i] if free[i] else 1e100, 1e100)
         doubtful |= free[i] and not 1e-2 < sizes[i] < 1e2
@@ -185,7 +185,8 @@ def _vote(
 ) -> None:
     """Evidence that size a times size b, over the size `whole`, is `value`."""
     terms, votes, count = box
-    if (0 if b or whole else 1e-20) < value < np.inf:
+    # A start of 1e-30 stands for 0, and so do the derivatives that it gives.
+    if (0 if b or whole else 1e-20) < value < (1e36 if b else 1e22):
         k = count[0]
         terms[k, 0], terms[k, 1], terms[k, 2] = a, b, whole
         votes[k, 0], votes[k, 1], votes[k, 2] = np.log(value), costs[0], costs[1]

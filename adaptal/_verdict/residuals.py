@@ -31,7 +31,7 @@ class Violations(NamedTuple):
     near: float
     """In near sizes."""
     left: float
-    """Over the worst at the start."""
+    """Over what it was at the start, where that was clearly not 0."""
 
 
 class Slopes(NamedTuple):
@@ -115,7 +115,7 @@ def _violations(
     variables: Vector, rows: Vector, x: Vector, c: Vector, measures: Vector
 ) -> tuple[float, float, float, float]:
     xl, xu, sizes, cl, cu, c0 = variables[0], variables[1], variables[3], rows[0], rows[1], rows[2]
-    plain = sized = near = first = left = 0.0
+    plain = sized = near = first = worst = left = 0.0
     for i in range(x.size):
         limit = min(max(x[i], xl[i]), xu[i])
         excess = abs(x[i] - limit)
@@ -133,15 +133,14 @@ def _violations(
             near = max(near, excess / max(near_slope, 1e-3 * abs(limit)))
             rounding = _ROUNDING * (terms + abs(limit)) if slope > 0 else _NOISE
             sized = max(sized, (excess - rounding) / size)
-        if at_start > max(1e-6 * min(1.0, first_terms + abs(c0[j]) + abs(limit)), _NOISE):
-            first = max(first, at_start / size)
         # Far out, rounding can make a row seem to hold.
         hidden = max(cl[j] - c[j], c[j] - cu[j]) + 1e-16 * terms
-        left = max(
-            left,
-            (hidden - (_ROUNDING * (first_terms + abs(limit)) if slope > 0 else _NOISE)) / size,
-        )
-    return plain, sized, near, left / first if first > 0 else 0.0
+        hidden -= _ROUNDING * (first_terms + abs(limit)) if slope > 0 else _NOISE
+        worst = max(worst, hidden / size)
+        clarity = at_start / min(1.0, first_terms + abs(c0[j]) + abs(limit)) * (at_start > _NOISE)
+        first = max(first, at_start / size) if clarity > 1e-6 else first
+        left = max(left, hidden / at_start) if clarity > 1e-3 else left
+    return plain, sized, near, max(left, worst / first) if first > 0 else 0.0
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse.linalg import lsmr
@@ -14,71 +15,85 @@ from .judge import Judge
 
 
 class Horizon:
-    """Far out on a ray from the start, f still falls at full rate and no bound lies ahead."""
+    """Far out on a ray from the start, f still falls at full rate and no limit lies ahead."""
 
-    # In the sizes at the start: a fall of f that is endless in itself, and one that is when x is far.
-    endless_fall, steep_fall, far = 1e20, 1e6, 1e12
+    # In the sizes at the start: a fall of f that is endless in itself, or that is when x is far.
+    endless_fall, steep_fall, far = 1e20, 1e10, 1e12
+    # A distance at which rounding hides no violation yet, and the fall to be seen there.
+    midway, midway_fall = 1e6, 1e2
 
     def __init__(self, judge: Judge, start: Point, tol: float) -> None:
-        self._judge, self._start, self._tol = judge, start, tol
+        self._judge, self._model, self._start, self._tol = judge, judge.gate, start, tol
         self.sizes: Vector = judge.sizes.x
-        self._has_feasible_point: bool | None = None
         curvature = judge.sizes.curvature if judge.sizes.curvature > 0 else 0.0
         self._unit = max(largest(start.gradient * self.sizes), curvature) or 1.0
+        self._refuted, self._seen_midway = np.inf, False
 
-    def reached(self, point: Point, ever_feasible: bool) -> bool:
-        """By this point, or by one that is put back on the constraints."""
-        if not self._falls_endlessly(point):
+    def reached(self, point: Point, feasible: bool) -> bool:
+        """By this iterate, put back on the constraints."""
+        if feasible and not self._seen_midway and self._fall(point) >= self.midway_fall:
+            self._seen_midway = self._is_midway(point)
+        if not (self._falls_endlessly(point) and point.f < self._refuted):
             return False
-        # So far out, rounding would hide that the constraints contradict each other.
-        if not ever_feasible and self._has_feasible_point is None:
-            self._has_feasible_point = any(map(self._feasible, self._restorations(self._start, 20)))
-        if not (ever_feasible or self._has_feasible_point):
-            return False
-        shown = (trial for trial in self._restorations(point, 3) if self._keeps_within(trial))
-        return any(map(self._falls_endlessly, shown))
+        self._refuted = point.f - (self._start.f - point.f)  # Look again at twice the fall.
+        shown = any(
+            self._is_open(far) and self._falls_endlessly(far) for far in self._restored(point.x, 3)
+        )
+        if not shown or self._seen_midway:
+            return shown
+        ray = point.x - self._start.x
+        x = self._start.x + ray * min(1.0, self.midway / largest(ray / self.sizes))
+        return any(map(self._is_midway, self._restored(x, 20)))
+
+    def _fall(self, point: Point) -> float:
+        return (self._start.f - point.f) / self._unit
 
     def _falls_endlessly(self, point: Point) -> bool:
-        model, start = self._judge.gate, self._start
-        fall = (start.f - point.f) / self._unit
-        if fall < self.steep_fall:
+        if (fall := self._fall(point)) < self.steep_fall:
             return False
-        ray = point.x - start.x
-        if fall < self.endless_fall and abs(ray / self.sizes).max() < self.far:
+        ray = point.x - self._start.x
+        if fall < self.endless_fall and largest(ray / self.sizes) < self.far:
             return False
-        open_ahead = np.isinf(np.where(ray > 0, model.xu, model.xl))
-        return -(point.gradient * ray)[open_ahead].sum() >= 0.999 * (start.f - point.f)
+        return -point.gradient @ self._unbarred(ray) >= 0.999 * (self._start.f - point.f)
 
-    def _keeps_within(self, point: Point) -> bool:
-        """Constraints hold, and keep away from their limits, as far as rounding lets us tell."""
-        model, ray = self._judge.gate, point.x - self._start.x
-        terms = self._judge.ruler.row_measures(point)[2]
-        drift = times(point.jacobian, ray * np.isinf(np.where(ray > 0, model.xu, model.xl)))
+    def _unbarred(self, ray: Vector) -> Vector:
+        return ray * np.isinf(np.where(ray > 0, self._model.xu, self._model.xl))
+
+    def _is_open(self, point: Point) -> bool:
+        """The rows hold, and keep away from their limits, as far as rounding lets us tell."""
+        model, terms = self._model, self._judge.ruler.row_measures(point)[2]
+        drift = times(point.jacobian, self._unbarred(point.x - self._start.x))
         closing = np.isfinite(np.where(drift > 0, model.cu, model.cl)) & (model.cl < model.cu)
-        at_start = row_norms(with_scaled_columns(point.jacobian, self.sizes))
-        violated = abs(excess(model, point)) > self._tol * at_start + 1e-11 * terms
-        return not (violated | (closing & (abs(drift) > 1e-6 * terms + 1e3 * at_start))).any()
+        blocked = closing & (abs(drift) > 1e-6 * terms + 1e3 * self._row_sizes)
+        return self._holds(point, 1e-11 * terms) and not blocked.any()
 
-    def _feasible(self, point: Point) -> bool:
-        judge = Judge(self._judge.gate, self._tol, self._start)
-        return judge.residuals(point, np.zeros(point.c.size)).violation <= self._tol
+    def _is_midway(self, point: Point) -> bool:
+        """Far out, rounding would hide that the rows contradict each other or bound f."""
+        rounding = 1e-14 * (self._judge.ruler.row_measures(point)[2] + abs(point.c))
+        near = largest((point.x - self._start.x) / self.sizes) <= 100 * self.midway
+        return near and self._fall(point) >= self.midway_fall and self._holds(point, rounding)
 
-    def _restorations(self, point: Point, steps: int) -> Iterator[Point]:
-        """The point, and Gauss-Newton steps from it on the rows that have been violated."""
-        model, held = self._judge.gate, self._judge.gate.cl == self._judge.gate.cu
-        yield point
+    def _holds(self, point: Point, rounding: Vector) -> bool:
+        return bool(
+            (abs(excess(self._model, point)) <= self._tol * self._row_sizes + rounding).all()
+        )
+
+    @cached_property
+    def _row_sizes(self) -> Vector:
+        return row_norms(with_scaled_columns(self._start.jacobian, self.sizes))
+
+    def _restored(self, x: Vector, steps: int) -> Iterator[Point]:
+        """The point at x, and Gauss-Newton steps from it on the rows that have been violated."""
+        model, held = self._model, self._model.cl == self._model.cu
         with suppress(NotFiniteError):
+            yield (point := model.completed(x))
             for _ in range(steps if point.c.size else 0):
                 residual = excess(model, point)
                 held, slope = held | (residual != 0), transpose_times(point.jacobian, residual)
                 sizes = self.sizes * (np.where(slope > 0, model.xl, model.xu) != point.x)
                 rows = with_scaled_columns(point.jacobian, sizes)
-                weights = held / (row_norms(rows) + 1e-300) * (row_norms(rows) > 0)
-                step = lsmr(
-                    to_scipy(with_scaled_rows(rows, weights)),
-                    -weights * residual,
-                    atol=1e-14,
-                    btol=1e-14,
-                    maxiter=200,
-                )[0]
+                norms = row_norms(rows)
+                weights = np.where(held & (norms > 0), 1 / norms, 0.0)
+                matrix = to_scipy(with_scaled_rows(rows, weights))
+                step = lsmr(matrix, -weights * residual, atol=1e-14, btol=1e-14, maxiter=200)[0]
                 yield (point := model.completed(point.x + sizes * step))

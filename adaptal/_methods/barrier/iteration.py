@@ -31,7 +31,7 @@ class SingularStart(Rule):
 class DualityGap(Rule):
     """Each bound's distance times its multiplier may be small while their sum is not."""
 
-    share = 0.1  # Of tol·|f|.
+    share, reach = 0.1, 1e3  # Of tol·|f|, where |f| is at most this many times its fall.
 
 
 class SettledObjective(Rule):
@@ -66,9 +66,7 @@ class Barrier(Family):
         while True:
             iterate = self._iterate
             errors = subproblem.errors(iterate)
-            gap = (
-                DualityGap.share * self._task.tol * max(abs(iterate.point.f), self._least_objective)
-            )
+            gap = self._gap_allowed(iterate.point.f)
             finding = yield self._step(self._offer(errors, gap), stepped)
             feasible = finding.feasible and not finding.costly
             if feasible and finding.stationary and self._rules.fire(DualityGap):
@@ -94,6 +92,10 @@ class Barrier(Family):
         columns = search.columns(self._steering_cuts, restoring=0)
         events = {"stuck": search.negligible, "convex": counted and not self._newton.shift}
         return Step(iterate.point, iterate.y, columns, offer, counted, **events)
+
+    def _gap_allowed(self, f: float) -> float:
+        size = min(abs(f), DualityGap.reach * abs(f - self.model.start.f))
+        return DualityGap.share * self._task.tol * max(size, self._least_objective)
 
     def _offer(self, errors: Errors, gap_allowed: float) -> Offer:
         point, rules = self._iterate.point, self._rules
