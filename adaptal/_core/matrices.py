@@ -69,7 +69,7 @@ def times(matrix: Jacobian | Hessian, vector: Vector) -> Vector:
     if isinstance(matrix, Operator):
         return matrix.times(vector)
     if isinstance(matrix, Sparse):
-        return _sparse_times(matrix, vector)
+        return _sparse_times(*matrix, vector)
     return _symmetric_times(matrix, vector)
 
 
@@ -77,13 +77,13 @@ def transpose_times(matrix: Jacobian, vector: Vector) -> Vector:
     """The product Aᵀv, in Python and in kernels."""
     if isinstance(matrix, Operator):
         return matrix.transpose_times(vector)
-    return _sparse_transpose_times(matrix, vector)
+    return _sparse_transpose_times(*matrix, vector)
 
 
 @overload(times)
 def _times_in_kernels(matrix: Any, vector: Any) -> Any:
     def general(matrix: Any, vector: Any) -> Any:
-        return _sparse_times(matrix, vector)
+        return _sparse_times(matrix[0], matrix[1], matrix[2], matrix[3], vector)
 
     def symmetric(matrix: Any, vector: Any) -> Any:
         return _symmetric_times(matrix, vector)
@@ -94,15 +94,17 @@ def _times_in_kernels(matrix: Any, vector: Any) -> Any:
 @overload(transpose_times)
 def _transpose_times_in_kernels(matrix: Any, vector: Any) -> Any:
     def general(matrix: Any, vector: Any) -> Any:
-        return _sparse_transpose_times(matrix, vector)
+        return _sparse_transpose_times(matrix[0], matrix[1], matrix[2], matrix[3], vector)
 
     return general
 
 
+# Loose arrays reach a kernel sooner than a named tuple does.
 # Unsigned indices spare numba its test for negative ones, in the hottest loops we have.
 @kernel
-def _sparse_times(matrix: Sparse, vector: Vector) -> Vector:
-    indptr, indices, data, _ = matrix
+def _sparse_times(
+    indptr: Indices, indices: Indices, data: Vector, _: int, vector: Vector
+) -> Vector:
     product = np.empty(indptr.size - 1)
     for row in range(product.size):
         total = 0.0
@@ -113,8 +115,9 @@ def _sparse_times(matrix: Sparse, vector: Vector) -> Vector:
 
 
 @kernel
-def _sparse_transpose_times(matrix: Sparse, vector: Vector) -> Vector:
-    indptr, indices, data, columns = matrix
+def _sparse_transpose_times(
+    indptr: Indices, indices: Indices, data: Vector, columns: int, vector: Vector
+) -> Vector:
     product = np.zeros(columns)
     for row in range(indptr.size - 1):
         weight = vector[row]

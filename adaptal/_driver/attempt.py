@@ -14,6 +14,9 @@ from .watch import Watch
 
 
 class Attempt:
+    _step: Step
+    _finding: Finding
+
     def __init__(self, run: Run, family: Family, options: FamilyOptions, name: str) -> None:
         self._run, self._family, self._paper, self._name = run, family, options.paper, name
         self._kept: Step | None = None

@@ -17,7 +17,7 @@ from .._problem.approximation import ApproximatedFunctions
 from .._verdict.judge import Judge, values_at_start
 from .._verdict.unbounded import Horizon
 from .log import IterationLog
-from .record import Record, Seen
+from .record import Record
 
 
 @dataclass

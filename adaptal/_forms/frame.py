@@ -9,8 +9,8 @@ from .._core.matrices import Hessian, Mask, Operator, Symmetric, Vector, row_nor
 from .._core.rules import Rule
 from .gate import Gate
 from .model import Model, Point, Reformulation
-from .sizes import LEAST_SIZE
 from .scaling import with_scaled_columns
+from .sizes import LEAST_SIZE
 
 
 class Resize(Rule):

@@ -33,7 +33,7 @@ def fitted(terms: Indices, votes: Vector, first: Vector, rounds: int, steps: int
         diagonal[0] = np.inf
         change = _conjugate_gradients(terms, weights, residual, diagonal, steps)
         u += change
-        if largest(change) < 0.2:
+        if largest(change) < 1.0:
             break
     return u
 
@@ -52,7 +52,7 @@ def _conjugate_gradients(
     change, direction = np.zeros(residual.size), residual / diagonal
     fit = first_fit = dot(residual, direction)
     for _ in range(steps):
-        if not fit > 1e-8 * first_fit:
+        if not fit > 1e-5 * first_fit:
             break
         product = np.zeros(residual.size)
         for k in range(weights.size):

@@ -52,7 +52,7 @@ class Model(ABC):
 
     def completed(self, x: Vector, known: Point | None = None) -> Point:
         """The point at x with its derivatives: `known`, if that is there."""
-        if known is None or not np.array_equal(known.x, x):
+        if known is None or known.x.tobytes() != x.tobytes():
             self.differentiate(known := self.evaluate(x))
         return known
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Hessian, Jacobian, Operator, Sparse, Vector, row_norms
+from .._core.matrices import Hessian, Indices, Jacobian, Operator, Sparse, Vector, row_norms
+from .._core.vectors import largest
 from .model import Model, Point, Reformulation
 from .units import Units
 
@@ -16,7 +17,7 @@ def with_scaled_rows(jacobian: Jacobian, weights: Vector) -> Jacobian:
             lambda v: weights * jacobian.times(v),
             lambda v: jacobian.transpose_times(weights * v),
         )
-    data = _scaled_entries(jacobian, weights)
+    data = _scaled_entries(jacobian.indptr, jacobian.data, weights)
     return Sparse(jacobian.indptr, jacobian.indices, data, jacobian.columns)
 
 
@@ -33,11 +34,11 @@ def with_scaled_columns(jacobian: Jacobian, weights: Vector) -> Jacobian:
 
 
 @kernel
-def _scaled_entries(matrix: Sparse, weights: Vector) -> Vector:
-    data = np.empty(matrix.data.size)
+def _scaled_entries(indptr: Indices, entries: Vector, weights: Vector) -> Vector:
+    data = np.empty(entries.size)
     for row in range(weights.size):
-        for k in range(matrix.indptr[row], matrix.indptr[row + 1]):
-            data[k] = weights[row] * matrix.data[k]
+        for k in range(indptr[row], indptr[row + 1]):
+            data[k] = weights[row] * entries[k]
     return data
 
 
@@ -52,7 +53,7 @@ def scaled(
     With `units`, functions that are tiny throughout are first scaled up to size 1.
     """
     objective_unit, row_units = (1.0, 1.0) if units is None else units
-    steepness = abs(model.start.gradient).max(initial=0.0)
+    steepness = largest(model.start.gradient)
     objective = 1 / max(objective_unit, steepness / (largest_for_objective or largest_gradient))
     rows = 1 / np.maximum(row_units, row_norms(model.start.jacobian) / largest_gradient)
     return model if objective == 1 and (rows == 1).all() else Scaled(model, objective, rows)
@@ -62,6 +63,7 @@ class Scaled(Reformulation):
     def __init__(self, inner: Model, objective: float, rows: Vector) -> None:
         super().__init__(inner)
         self._objective, self._rows = float(objective), rows
+        self._prices = rows / objective
         self.objective_scale *= self._objective
         self.cl, self.cu = rows * inner.cl, rows * inner.cu
         self._begin_at(inner.start.x)
@@ -77,7 +79,7 @@ class Scaled(Reformulation):
         return self.inner.hessian(point.inner, self._rows * y, self._objective * weight)
 
     def to_original(self, point: Point, y: Vector) -> tuple[Point, Vector]:
-        return super().to_original(point, self._rows * y / self._objective)
+        return self.inner.to_original(point.inner, self._prices * y)
 
     def from_original(self, y: Vector) -> Vector:
         return super().from_original(y) * self._objective / self._rows

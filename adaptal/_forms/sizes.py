@@ -42,7 +42,7 @@ _COSTS = Costs()
 # A size is at least this share of |x|, and at least the second figure.
 _LEAST_SHARE, LEAST_SIZE = 1e-5, 1e-12
 # Passes over the evidence times its amount: a large problem gets a rougher fit.
-_EFFORT = 1e6
+_EFFORT = 2e5
 
 
 class Sizes(NamedTuple):

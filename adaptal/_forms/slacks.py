@@ -2,8 +2,42 @@
 
 import numpy as np
 
-from .._core.matrices import Hessian, Operator, Sparse, Symmetric, Vector
+from .._core.jit import kernel
+from .._core.matrices import Hessian, Indices, Operator, Sparse, Symmetric, Vector
+from .._core.vectors import clipped
 from .model import Model, Point, Reformulation
+
+
+@kernel
+def _residuals(c: Vector, cl: Vector, rows: np.ndarray, x: Vector) -> Vector:
+    residuals = c - cl
+    for k, row in enumerate(rows):
+        residuals[row] = c[row] - x[x.size - rows.size + k]
+    return residuals
+
+
+@kernel
+def _widened(jacobian: Sparse, rows: np.ndarray) -> tuple[Indices, Indices]:
+    """The pattern with each slack's column at the end of its row."""
+    indptr = np.zeros_like(jacobian.indptr)
+    indices, slacks = np.empty(jacobian.indices.size + rows.size, np.int32), 0
+    for j in range(indptr.size - 1):
+        for k in range(jacobian.indptr[j], jacobian.indptr[j + 1]):
+            indices[k + slacks] = jacobian.indices[k]
+        if slacks < rows.size and rows[slacks] == j:
+            indices[jacobian.indptr[j + 1] + slacks] = jacobian.columns + slacks
+            slacks += 1
+        indptr[j + 1] = jacobian.indptr[j + 1] + slacks
+    return indptr, indices
+
+
+@kernel
+def _with_minus_ones(indptr: Indices, data: Vector, wide_indptr: Indices) -> Vector:
+    wide = np.full(wide_indptr[-1], -1.0)
+    for j in range(indptr.size - 1):
+        for k in range(indptr[j], indptr[j + 1]):
+            wide[k + wide_indptr[j] - indptr[j]] = data[k]
+    return wide
 
 
 class WithSlacks(Reformulation):
@@ -12,44 +46,35 @@ class WithSlacks(Reformulation):
     def __init__(self, inner: Model) -> None:
         super().__init__(inner)
         self._n = inner.xl.size
-        self._rows = rows = np.flatnonzero(inner.cl < inner.cu)
+        self._rows = rows = (inner.cl < inner.cu).nonzero()[0]
         self.xl = np.concatenate([inner.xl, inner.cl[rows]])
         self.xu = np.concatenate([inner.xu, inner.cu[rows]])
         self.cl = self.cu = np.zeros(inner.cl.size)
         self._no_gradient = np.zeros(rows.size)
         self._jacobian_source: object = None
         self._hessian_source: object = None
-        slacks = np.clip(inner.start.c, inner.cl, inner.cu)[rows]
+        slacks = clipped(inner.start.c, inner.cl, inner.cu)[rows]
         self._begin_at(np.concatenate([inner.start.x, slacks]))
 
     def _inner_x(self, x: Vector) -> Vector:
         return x[: self._n]
 
     def _values(self, x: Vector, inner: Point) -> tuple[float, Vector]:
-        targets = self.inner.cl.copy()
-        targets[self._rows] = x[self._n :]
-        return inner.f, inner.c - targets
+        return inner.f, _residuals(inner.c, self.inner.cl, self._rows, x)
 
     def lift_derivatives(self, point: Point) -> None:
-        point.gradient = np.concatenate([point.inner.gradient, self._no_gradient])
+        point.gradient = np.concatenate((point.inner.gradient, self._no_gradient))
         jacobian = point.inner.jacobian
         if isinstance(jacobian, Operator):
             point.jacobian = self._widened_operator(jacobian)
             return
         if jacobian.indices is not self._jacobian_source:
             self._widen_pattern(jacobian)
-        data = np.full(self._indices.size, -1.0)
-        data[self._inner_entries] = jacobian.data
+        data = _with_minus_ones(jacobian.indptr, jacobian.data, self._indptr)
         point.jacobian = Sparse(self._indptr, self._indices, data, self.xl.size)
 
     def _widen_pattern(self, jacobian: Sparse) -> None:
-        n, rows = self._n, self._rows
-        slacks_before = np.searchsorted(rows, np.arange(jacobian.indptr.size))
-        self._indptr = (jacobian.indptr + slacks_before).astype(np.int32)
-        self._indices = np.insert(
-            jacobian.indices, jacobian.indptr[rows + 1], n + np.arange(rows.size)
-        )
-        self._inner_entries = np.flatnonzero(self._indices < n)
+        self._indptr, self._indices = _widened(jacobian, self._rows)
         self._jacobian_source = jacobian.indices
 
     def _widened_operator(self, jacobian: Operator) -> Operator:

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.jit import kernel
 from .._core.matrices import Vector, row_norms
+from .._core.vectors import largest
 from .._problem.probes import nearby, skew_direction
 from .model import Model, NotFiniteError, Point
 
@@ -35,6 +37,11 @@ def measure_units(model: Model) -> Units:
 
 
 def _sizes(model: Model, point: Point) -> Vector:
-    violations = np.maximum(model.cl - point.c, point.c - model.cu)
-    rows = np.maximum(row_norms(point.jacobian), violations)
-    return np.concatenate([[abs(point.gradient).max(initial=0.0)], rows])
+    return _largest(point.gradient, row_norms(point.jacobian), point.c, model.cl, model.cu)
+
+
+@kernel
+def _largest(gradient: Vector, rows: Vector, c: Vector, cl: Vector, cu: Vector) -> Vector:
+    sizes = np.full(1 + c.size, largest(gradient))
+    sizes[1:] = np.maximum(rows, np.maximum(cl - c, c - cu))
+    return sizes

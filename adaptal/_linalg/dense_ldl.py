@@ -17,7 +17,7 @@ class DenseLdl:
         self._workspace = size * _BLOCK if size > _BLOCK else size
 
     def factor(self, matrix: Symmetric) -> bool:
-        _scatter(matrix, self._factors.T)
+        _scatter(*matrix, self._factors.T)
         self._factors, self._pivots, singular = dsytrf(
             self._factors, lower=1, lwork=self._workspace, overwrite_a=1
         )
@@ -28,11 +28,11 @@ class DenseLdl:
 
 
 @kernel
-def _scatter(matrix: Symmetric, transposed: Vector) -> None:
+def _scatter(indptr: Indices, indices: Indices, data: Vector, transposed: Vector) -> None:
     transposed[:] = 0.0
-    for row in range(matrix.indptr.size - 1):
-        for k in range(matrix.indptr[row], matrix.indptr[row + 1]):
-            transposed[matrix.indices[k], row] = matrix.data[k]
+    for row in range(indptr.size - 1):
+        for k in range(indptr[row], indptr[row + 1]):
+            transposed[indices[k], row] = data[k]
 
 
 @kernel

@@ -8,11 +8,10 @@ from enum import IntEnum
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
-
 from .._core.matrices import Vector
 from .._core.result import Status
 from .._core.rules import Rule, Rules
+from .._core.vectors import clipped
 from .._forms.fixed import without_fixed
 from .._forms.frame import Frame, Framed
 from .._forms.gate import Gate
@@ -32,8 +31,8 @@ class Task:
     """For a family's own counts, which add up over restarts."""
     frame: Frame | None = field(default=None, kw_only=True)
 
-    def begin(self, push: Callable[[Vector, Vector, Vector], Vector] = np.clip) -> Model:
-        """The problem in fit units and without fixed variables, at x0 as `push` puts it in bounds."""
+    def begin(self, push: Callable[[Vector, Vector, Vector], Vector] = clipped) -> Model:
+        """The problem in fit units, without fixed variables, at x0 as `push` puts it in bounds."""
         gate, frame = self.gate, self.frame
         if frame is None:
             return without_fixed(gate.starting_at(push(self.x0, gate.xl, gate.xu)))
@@ -55,7 +54,7 @@ class AimLower(Rule):
 
 
 class Offer(IntEnum):
-    """What the method's own test makes of a point. The driver applies the stopping test too."""
+    """What the method's own test makes of a point. The driver asks the judge too."""
 
     none = 0
     candidate = 1  # Not met; the method only wants to hear the driver's finding.
@@ -98,7 +97,7 @@ class Finding(NamedTuple):
     costly: bool
     """It is feasible, but its small violations are worth much of f."""
     passed: bool
-    """It was offered, and the judge passes it; in the paper setting, the method's word is enough."""
+    """It was offered, and the judge passes it. In the paper setting, the method's word will do."""
     neighbour: Point | None
     """For a cornered step, a less violated point nearby."""
 

@@ -33,15 +33,15 @@ class _Buffered:
 
     def __call__(self, *arguments: Vector | float) -> list[Vector]:
         with self._lock:
-            for array, argument in zip(self._inputs, arguments, strict=True):
-                array[:] = argument
+            for k, argument in enumerate(arguments):
+                self._inputs[k][:] = argument
             if not self._guard.needed:
                 self._run()
             elif failure := self._guard.failure(self._run, self._buffer.ret):
                 if self._report is not None:
                     self._report(failure)
                 return [np.full(array.size, np.nan) for array in self._outputs]
-            return [array.copy() for array in self._outputs]
+            return list(map(np.ndarray.copy, self._outputs))
 
 
 def _compressed(sparsity: casadi.Sparsity) -> tuple[Indices, Indices]:

@@ -38,7 +38,7 @@ def judge(problem: Problem, x: ArrayLike, y: ArrayLike | None = None) -> Residua
     variables, so that no choice of units, origin or multipliers lets a wrong point pass.
 
     `y` has the signs of `Result.y` and defaults to 0. Functions are evaluated at the projection
-    of x on its bounds, and at ``problem.x0``. Where something is not finite, both residuals are inf.
+    of x on its bounds, and at ``problem.x0``. Where something is not finite, both are inf.
     """
     x = np.array(x, dtype=float)
     y = np.zeros(problem.m) if y is None else np.array(y, dtype=float)
@@ -135,7 +135,7 @@ class Judge:
         return Residuals(self._reported_violation(point), self.errors(point, y).stationarity)
 
     def is_safely_feasible(self, point: Point) -> bool:
-        """Where only the sizes show a violation, our own methods allow for their being too large."""
+        """Where only the sizes show a violation, our methods allow for their being too large."""
         plain, sized, _, _ = self.ruler.violations(point)
         return sized <= self._tol / _DOUBT or sized * sized <= self._tol * plain
 
@@ -172,7 +172,7 @@ class Judge:
         return Errors(max(sized / _DOUBT, plain, cost), least, cost > self._tol, found.cost)
 
     def objective_size(self, f: float) -> float:
-        """What a change of f is to be compared with; neither a tiny f nor a shift of it misleads."""
+        """What a change of f is compared with; neither a tiny f nor a shift of it misleads."""
         return min(self.weight, max(1.0, abs(f)))
 
     def effect(self, point: Point, errors: Vector) -> float:

@@ -48,7 +48,7 @@ class Slopes(NamedTuple):
 
 
 class Ruler:
-    """Measures points in one set of sizes. It runs at every iteration, so each measure is one call."""
+    """Measures points in one set of sizes, each by one call, since it runs at every iteration."""
 
     def __init__(self, model: Model, sizes: Sizes, x0: Vector, c0: Vector) -> None:
         self._variables = np.array([model.xl, model.xu, sizes.x, sizes.with_fixed, x0])

@@ -54,7 +54,7 @@ class Horizon:
         ray = point.x - self._start.x
         if fall < self.endless_fall and largest(ray / self.sizes) < self.far:
             return False
-        return -point.gradient @ self._unbarred(ray) >= 0.999 * (self._start.f - point.f)
+        return bool(-point.gradient @ self._unbarred(ray) >= 0.999 * (self._start.f - point.f))
 
     def _unbarred(self, ray: Vector) -> Vector:
         return ray * np.isinf(np.where(ray > 0, self._model.xu, self._model.xl))

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 from adaptal import Status, judge, load, solve
 from adaptal._methods.registry import SAFEGUARDED, resolve
-from adaptal._methods.safeguarded.penalties import PENALTY_FUNCTIONS
+from adaptal._steps.penalties import PENALTY_FUNCTIONS
 from tests.examples import HS71_F, as_callbacks, hs71, planted_qp, random_nonconvex, symbolic
 
 NAMES = [preset.name for preset in SAFEGUARDED]

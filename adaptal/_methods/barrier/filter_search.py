@@ -6,8 +6,8 @@ from ..._core.matrices import Vector
 from ..._core.rules import Rule, Rules
 from ..._core.vectors import combined
 from ..._forms.model import NotFiniteError, Point
+from ..._steps.interior import longest_step, next_duals, relative_size, strictly_inside
 from ..._steps.merit import SecondOrder
-from .kernels import longest_step, next_duals, relative_size, strictly_inside
 from .newton import Direction, Newton
 from .subproblem import Iterate, Standing, Subproblem
 

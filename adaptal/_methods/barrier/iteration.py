@@ -5,9 +5,9 @@ from collections.abc import Generator
 from ..._core.rules import Rule
 from ..._core.vectors import dot, largest
 from ..._forms.model import Point
+from ..._steps.interior import Errors
 from ..contract import Ending, Family, Finding, Offer, Step, Steps, Task
 from .filter_search import FilterSearch
-from .kernels import Errors
 from .newton import Direction, Newton
 from .options import BarrierOptions
 from .restoration import Restoration
@@ -90,8 +90,10 @@ class Barrier(Family):
     def _step(self, offer: Offer, counted: bool) -> Step:
         iterate, search = self._iterate, self._search
         columns = search.columns(self._steering_cuts, restoring=0)
-        events = {"stuck": search.negligible, "convex": counted and not self._newton.shift}
-        return Step(iterate.point, iterate.y, columns, offer, counted, **events)
+        convex = counted and not self._newton.shift
+        return Step(
+            iterate.point, iterate.y, columns, offer, counted, search.negligible, convex=convex
+        )
 
     def _gap_allowed(self, f: float) -> float:
         size = min(abs(f), DualityGap.reach * abs(f - self.model.start.f))

@@ -9,7 +9,7 @@ from ..._core.vectors import dot
 from ..._forms.model import Model, Point
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
-from .kernels import barrier_terms
+from ..._steps.interior import barrier_terms
 from .subproblem import Iterate, Subproblem
 
 

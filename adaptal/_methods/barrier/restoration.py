@@ -9,10 +9,10 @@ from ..._core.matrices import transpose_times
 from ..._core.rules import Rules
 from ..._core.vectors import largest
 from ..._forms.model import NotFiniteError, Point
+from ..._steps.interior import pushed_inside
 from ..contract import Finding, Step
 from .filter_search import FilterSearch
 from .newton import Newton
-from .start import pushed_inside
 from .subproblem import FeasibilitySubproblem, Iterate, Subproblem
 
 

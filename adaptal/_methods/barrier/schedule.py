@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._core.rules import Rule, Rules
 from ..._core.vectors import dot, largest
-from .kernels import Errors
+from ..._steps.interior import Errors, count_bounds
 from .subproblem import Iterate, Subproblem
 
 
@@ -31,7 +31,7 @@ class Schedule:
 
     def __init__(self, subproblem: Subproblem, rules: Rules) -> None:
         self._subproblem, self._rules = subproblem, rules
-        self._bound_count = max(1, sum(int(np.isfinite(side).sum()) for side in subproblem.bounds))
+        self._bound_count = max(1, count_bounds(*subproblem.bounds))
         self._missed_violation = np.inf
         self.misses = 0
         """How many cuts of σ in a row have failed to halve the violation."""

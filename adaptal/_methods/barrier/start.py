@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ..._core.matrices import Sparse, Symmetric, Vector, transpose_times
+from ..._core.matrices import Sparse, Symmetric, Vector, all_finite, transpose_times
 from ..._core.rules import Rule
 from ..._core.vectors import largest
 from ..._forms.model import Model, NotFiniteError, Point
 from ..._forms.scaling import scaled
 from ..._forms.slacks import WithSlacks
 from ..._forms.units import Units, measure_units
+from ..._steps.interior import Pair, count_bounds, pushed_inside
 from ..contract import Task
-from .kernels import Pair
 from .newton import Newton
 from .subproblem import Iterate
 
@@ -29,14 +29,6 @@ class FlatStart(Rule):
     budget = 1000.0  # The largest gradient of f, times the number of bounds.
 
 
-def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | float) -> Vector:
-    """x at a relative `margin` from its bounds, or at that share of the room between them."""
-    x = np.clip(x, lower, upper)
-    room = margin * np.minimum(np.maximum(1.0, abs(x)), upper - lower)
-    least, most = np.nextafter(lower, np.inf), np.nextafter(upper, -np.inf)
-    return np.clip(x, np.maximum(lower + room, least), np.minimum(upper - room, most))
-
-
 def standard_form(task: Task) -> tuple[WithSlacks, Point, Units]:
     """The scaled model with slacks, and its first point. Given multipliers, x0 hardly moves."""
     margin = Start.cold_margin if task.y0 is None else Start.warm_margin
@@ -48,9 +40,8 @@ def standard_form(task: Task) -> tuple[WithSlacks, Point, Units]:
             if share == 1e-6:
                 raise
     units, steepest = measure_units(original), Start.largest_gradient
-    sides = (original.xl, original.xu, original.cl, original.cu)
-    count = sum(np.isfinite(side).sum() for side in sides) - 2 * (original.cl == original.cu).sum()
-    flat = max(FlatStart.budget / max(int(count), 1), 1.0)
+    count = count_bounds(original.xl, original.xu) + count_bounds(original.cl, original.cu)
+    flat = max(FlatStart.budget / max(count, 1), 1.0)
     if flat < min(steepest, largest(original.start.gradient)) and task.rules.fire(FlatStart):
         steepest = flat
     model = WithSlacks(scaled(original, Start.largest_gradient, units, steepest))
@@ -82,7 +73,7 @@ def fresh_iterate(model: Model, point: Point, duals: Pair, newton: Newton) -> It
             Symmetric(indptr, indices, 0 * data), point.jacobian, np.ones(n), 1e-8
         ):
             y = newton.system.solve(np.concatenate((duals[0] - duals[1] - point.gradient, zeros)))
-            if abs(y[n:]).max() <= Start.largest_multiplier:
+            if all_finite(y) and largest(y[n:]) <= Start.largest_multiplier:
                 return Iterate(point, y[n:], duals)
     return Iterate(point, zeros, duals)
 

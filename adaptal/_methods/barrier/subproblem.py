@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..._core.matrices import Vector, transpose_times
 from ..._core.vectors import dot
 from ..._forms.model import Model, Point
-from .kernels import Errors, Pair, barrier_value, measure_errors, relaxed_residual
+from ..._steps.interior import Errors, Pair, measure_errors, penalty_and_barrier, relaxed_residual
 
 
 class Iterate:
@@ -53,8 +53,9 @@ class Subproblem:
         return min(max(0.99, 1 - self.barrier), 1 - 1e-10)
 
     def standing(self, point: Point, y: Vector) -> Standing:
-        residual, total, _, cost = relaxed_residual(point.c, y, self.estimate, self.penalty)
-        logarithms = self.barrier * barrier_value(point.x, self.bounds)
+        total, cost, logarithms, residual = penalty_and_barrier(
+            point.x, self.bounds, self.barrier, point.c, y, self.estimate, self.penalty
+        )
         return Standing(total, self.objective(point) + cost + logarithms, residual)
 
     def errors(self, iterate: Iterate) -> Errors:

@@ -9,10 +9,10 @@ from ..._forms.one_sided import OneSided
 from ..._forms.slacks import WithSlacks
 from ..._steps.box_qp import BoxSolver
 from ..._steps.merit import SecondOrder
+from ..._steps.penalties import phr
 from ..._steps.quadratic import Quadratic, reduction
 from .active_set import factorizes
 from .options import SafeguardedOptions
-from .penalties import phr
 from .search import backtrack
 from .subproblem import Iterate, Subproblem, Trial
 

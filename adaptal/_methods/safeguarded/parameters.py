@@ -6,9 +6,9 @@ from ..._core.matrices import Vector
 from ..._core.vectors import dot, largest
 from ..._forms.model import excess
 from ..._forms.one_sided import OneSided
+from ..._steps.penalties import PENALTY_FUNCTIONS
 from .measures import progress
 from .options import SafeguardedOptions
-from .penalties import PENALTY_FUNCTIONS
 from .subproblem import Iterate, Subproblem
 
 

@@ -10,8 +10,8 @@ from ..._core.vectors import descent_step, dot, largest, moved
 from ..._forms.model import NotFiniteError, Point
 from ..._forms.one_sided import OneSided
 from ..._forms.scaling import with_scaled_rows
+from ..._steps.penalties import PenaltyFunction, Terms, phr
 from ..._steps.quadratic import Quadratic
-from .penalties import PenaltyFunction, Terms, phr
 
 
 class Trial(NamedTuple):

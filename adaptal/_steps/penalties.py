@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ..._core.matrices import Vector
+from .._core.matrices import Vector
 
 # Beyond this value of ρg the exponential goes on as its Taylor parabola, so it cannot overflow.
 _EXPONENTIAL_KNOT = 5.0

@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._core.jit import kernel
-from ..._core.matrices import Vector
+from .._core.jit import kernel
+from .._core.matrices import Vector
+from .._core.vectors import clipped
 
 Pair: TypeAlias = tuple[Vector, Vector]
 
@@ -46,6 +47,12 @@ def measure_errors(
     for value in y:
         total += abs(value)
     return worst / max(1.0, total / max(count + y.size, 1) / 100), least, greatest, gap, bound_size
+
+
+@kernel
+def count_bounds(lower: Vector, upper: Vector) -> int:
+    """The finite ones, without those that are equal."""
+    return int(np.isfinite(lower).sum() + np.isfinite(upper).sum() - 2 * (lower == upper).sum())
 
 
 @kernel
@@ -87,6 +94,17 @@ def longest_step(x: Vector, bounds: Pair, dx: Vector, fraction: float) -> float:
     for i in range(x.size):
         rate = max(rate, -dx[i] / (x[i] - xl[i]), dx[i] / (xu[i] - x[i]))
     return fraction / rate
+
+
+@kernel
+def pushed_inside(x: Vector, lower: Vector, upper: Vector, margin: Vector | float) -> Vector:
+    """x at a relative `margin` from its bounds, or at that share of the room between them."""
+    x = clipped(x, lower, upper)
+    room = margin * np.minimum(np.maximum(1.0, np.abs(x)), upper - lower)
+    least, most = np.nextafter(lower, np.inf), np.nextafter(upper, -np.inf)
+    return np.minimum(
+        np.maximum(x, np.maximum(lower + room, least)), np.minimum(upper - room, most)
+    )
 
 
 @kernel
@@ -138,6 +156,15 @@ def relaxed_residual(
         total, worst = total + abs(residual[i]), max(worst, abs(residual[i]))
         cost += 0.5 * relaxation * (y[i] + estimate[i])
     return residual, total, worst, cost
+
+
+@kernel
+def penalty_and_barrier(
+    x: Vector, bounds: Pair, barrier: float, c: Vector, y: Vector, estimate: Vector, penalty: float
+) -> tuple[float, float, float, Vector]:
+    """‖c − r‖₁, the AL's terms, the barrier's, and c − r."""
+    residual, total, _, cost = relaxed_residual(c, y, estimate, penalty)
+    return total, cost, barrier * barrier_value(x, bounds), residual
 
 
 @kernel
