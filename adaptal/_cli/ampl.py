@@ -35,8 +35,8 @@ def parse(words: Sequence[str]) -> Namespace:
 def run(arguments: Namespace) -> int:
     """Solve STUB.nl and write STUB.sol. The exit status is 0 whenever that file is written."""
     from .._core.text_files import write_text
+    from .._core.values import checked
     from .._driver.solve import solve
-    from .._methods.options import checked
     from .._readers.nl.model import CrossedBoundsError, read_model
 
     if not arguments.words:
@@ -87,7 +87,7 @@ def _options(text: str, origin: str) -> dict[str, str]:
 
 
 def _settings(options: dict[str, str]) -> dict[str, Any]:
-    from .._methods.options import checked
+    from .._core.values import checked
 
     flags = Namespace(
         method=options.pop("method", "auto"),

@@ -30,7 +30,7 @@ class Result(OptimizeResult):
     Attributes
     ----------
     x : ndarray
-        The last point.
+        The solution; without a verdict, the best point seen.
     fun : float
         f(x), in the model's own sense.
     y, z : ndarray

@@ -1,17 +1,19 @@
 """Second looks at how a family ended: at a solution, and at an end without a verdict."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._core.result import Status
 from .._core.rules import Rule
 from .._forms.model import NotFiniteError, Point
+from .._methods.bound_constrained.options import BoundConstrainedOptions
 from .._methods.contract import Outcome
 from .._methods.options import FamilyOptions
-from .._methods.registry import Method
+from .._methods.registry import Method, resolve
 from .._problem.approximation import ApproximatedFunctions
 from .._steps.saddle import LeaveSaddle, lower_neighbour
 from .._verdict.multipliers import fitted_multipliers
-from .record import Record
 from .run import Run
 from .turns import conduct
 
@@ -41,19 +43,14 @@ def _settled(run: Run, method: Method) -> Outcome:
     outcome, best, options = conduct(run, method), run.record.best, method.options
     if outcome.status not in _UNDECIDED or best is None or not isinstance(options, FamilyOptions):
         return outcome
-    if (
-        options.best_point
-        and best.point is not outcome.point
-        and not (options.paper and best.violation)
-    ):
+    if options.paper and best.violation:
+        return outcome
+    if options.best_point and best.point is not outcome.point:
         note = f"This is the {'least violated' if best.violation else 'best feasible'} point seen."
         extras = {**outcome.extras, **({"method": best.method} if best.method else {})}
         outcome = Outcome(outcome.status, *best[:3], f"{outcome.reason} {note}".lstrip(), extras)
-    if (
-        outcome.status == Status.stalled
-        and not (options.paper or best.violation)
-        and run.rules.fire(RefitMultipliers)
-    ):
+    refittable = outcome.status == Status.stalled and not (options.paper or best.violation)
+    if refittable and run.rules.fire(RefitMultipliers):
         y = fitted_multipliers(run.gate, outcome.point, run.judge.sizes.x)
         if max(run.judge.final(outcome.point, y)) <= run.tol:
             return outcome._replace(status=Status.optimal, y=y)
@@ -64,13 +61,23 @@ def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
     for _ in range(LeaveSaddle.times if run.rules.allow(LeaveSaddle) else 0):
         if outcome.status != Status.optimal or outcome.convex:
             break
-        x = lower_neighbour(
-            run.gate, outcome.point, outcome.y, np.maximum(run.judge.sizes.x, run.horizon.sizes)
-        )
+        sizes = np.maximum(run.judge.sizes.x, run.horizon.sizes)
+        x = lower_neighbour(run.gate, outcome.point, outcome.y, sizes)
         if x is None or not run.rules.fire(LeaveSaddle):
             break
+        if (name := outcome.extras.get("method", "")).startswith("aal"):  # It was `auto`'s choice.
+            method = resolve(name)
         run.x0, run.y0 = x, None if method.interior else outcome.y
+        if isinstance(method.options, BoundConstrainedOptions):  # A light one would lead far away.
+            penalty = min(method.options.initial_penalty, outcome.penalty) * LeaveSaddle.cut
+            method = replace(method, options=replace(method.options, initial_penalty=penalty))
         saddle, outcome = outcome, _settled(run, method)
+        outcome = outcome._replace(extras={**saddle.extras, **outcome.extras})
+        level = saddle.point.f - run.tol**0.5 * run.judge.objective_size(saddle.point.f)
+        best, back = run.record.best, outcome.status == Status.optimal and outcome.point.f > level
+        if back and best is not None and best.merit < level:
+            reason = "It keeps returning to a saddle. This is the best feasible point seen."
+            return Outcome(Status.stalled, *best[:3], reason, outcome.extras)
         if outcome.status == Status.optimal and not outcome.point.f < saddle.point.f:
             return saddle
     return outcome
@@ -92,7 +99,7 @@ def _with_sharper_differences(
     if max(run.judge.final(point, outcome.y)) <= run.tol:
         outcome = outcome._replace(status=Status.optimal, point=point)
     elif passed or noisy:
-        run.x0, run.y0, run.record = point.x, outcome.y, Record()
+        run.x0, run.y0, run.record.best = point.x, outcome.y, None
         run.gate.start, run.noisy = point, False
         outcome = _settled(run, method)
     else:

@@ -6,6 +6,7 @@ from .._core.result import Result, Status
 from .._forms.model import Point, excess
 from .._methods.contract import Outcome
 from .._problem.approximation import ApproximatedFunctions
+from .._verdict.multipliers import rows_in_conflict
 from .run import Run
 
 _HEADLINES = {
@@ -79,10 +80,8 @@ def failed_start(run: Run, method: str, function: str) -> Result:
 
 
 def _conflict(run: Run, point: Point) -> str:
-    """At a minimum of the violation, the rows that are off are those that cannot hold together."""
     amounts = abs(excess(run.gate, point))
-    shares = amounts / np.maximum(run.judge.ruler.row_measures(point)[0], amounts + 1e-300)
-    rows, worst = np.flatnonzero(shares > 1e-3 * shares.max()), amounts.argmax()
+    rows, worst = rows_in_conflict(run.gate, point, run.judge.sizes.x), amounts.argmax()
     listed = ", ".join(map(str, rows[:10])) + f" and {rows.size - 10} more" * (rows.size > 10)
     conflict = f"Constraints {listed} are in conflict. " * (rows.size > 1)
     return f"{conflict}Constraint {worst} is off the most, by {amounts[worst]:.3g}."

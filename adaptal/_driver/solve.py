@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from .._core.result import Result, Status
 from .._core.rules import Rules
+from .._core.values import checked
 from .._forms.gate import Gate
 from .._forms.model import NotFiniteError
 from .._methods.contract import Outcome
-from .._methods.options import FamilyOptions, checked
+from .._methods.options import FamilyOptions
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import Method, resolve
 from .._problem.arguments import finite_vector

@@ -67,6 +67,7 @@ def _take_turns(run: Run, method: Method, options: AutoOptions) -> Outcome:
         for rule, name, changes in _later_turns(run, options):
             if run.rules.fire(rule):
                 run.x0, run.y0, run.frame = x0, None, frame
+                run.gate.forget()
                 if settles(Turn(run, resolve(name, changes), name).go_on(*limits[:1])):
                     break
         else:

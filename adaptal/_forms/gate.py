@@ -32,6 +32,10 @@ class Gate(Model):
             return True
         return functions.has_hessian
 
+    def forget(self) -> None:
+        if isinstance(self.functions, ApproximatedFunctions):
+            self.functions.forget()
+
     def counts(self) -> dict[str, int]:
         """The evaluations so far, with those that were made for differences."""
         counts = {"nfev": self.nfev, "njev": self.njev, "nhev": self.nhev}

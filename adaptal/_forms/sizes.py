@@ -153,7 +153,7 @@ def _fitted_sizes(
     for i in range(n):
         tiny = abs(x0[i]) if 1e-20 < abs(x0[i]) < LEAST_SIZE else LEAST_SIZE
         least = max(_LEAST_SHARE * abs(x[i]), tiny)
-        sizes[i] = min(max(sizes[i], least), xu[i] - xl[i] if free[i] else 1e100, 1e100)
+        sizes[i] = min(max(sizes[i], least), xu[i] - xl[i] if free[i] else np.inf, 1e300)
         doubtful |= free[i] and not 1e-2 < sizes[i] < 1e2
     return sizes, weights, doubtful and m > 0
 
@@ -186,7 +186,7 @@ def _vote(
     """Evidence that size a times size b, over the size `whole`, is `value`."""
     terms, votes, count = box
     # A start of 1e-30 stands for 0, and so do the derivatives that it gives.
-    if (0 if b or whole else 1e-20) < value < (1e36 if b else 1e22):
+    if 1e-20 < value < np.inf if not (b or whole) else 0 < value < (1e36 if b else 1e22):
         k = count[0]
         terms[k, 0], terms[k, 1], terms[k, 2] = a, b, whole
         votes[k, 0], votes[k, 1], votes[k, 2] = np.log(value), costs[0], costs[1]

@@ -53,9 +53,9 @@ class ApproximatedFunctions:
             if given.hessian is None and piece.hessian is None and not piece.linear
         ]
         by_differences = given.difference_hessian or given.hessian_sparsity or not iterating
-        self._quasi_newton = QuasiNewton(self.scales)
-        self._updating = bool(self._curved) and not by_differences
-        self._least_order, self._updates_left = 1 if iterating else 2, _PATIENCE
+        self._may_update = bool(self._curved) and not by_differences
+        self._least_order = 1 if iterating else 2
+        self.forget()
         self._latest: tuple[Vector, int, list[Any]] | None = None
         self._second: SecondDifferences | None = None
 
@@ -88,12 +88,16 @@ class ApproximatedFunctions:
         """The variables that no difference within the bounds can move."""
         return (self._bounds[0] == self._bounds[1]) & self.differenced
 
+    def forget(self) -> None:
+        """Drop the secants, which would mislead a method that starts again."""
+        self._quasi_newton, self._updating = QuasiNewton(self.scales), self._may_update
+        self._updates_left = 0 if self._least_order == 4 else _PATIENCE
+
     def sharpen(self) -> None:
         """Take differences of the fourth order from now on."""
         self._least_order = 4
         # Secants between differences of two orders would show their errors, not the curvature.
-        self._quasi_newton = QuasiNewton(self.scales)
-        self._updates_left = 0
+        self.forget()
 
     def rounding_errors(self, y: Vector) -> Vector:
         """About what rounding left in each entry of the latest ∇f + Jᵀy."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._core.result import Result
-from .._methods.options import checked
+from .._core.values import checked
 from .._problem.problem import require_function
 
 # These tune the inner workings of SLSQP and trust-constr.

@@ -24,7 +24,7 @@ from .curvature import Curvature, is_dominant, stored
 class LeaveSaddle(Rule):
     """Where the Lagrangian curves down along the active constraints, the method starts again."""
 
-    times = 10
+    times, cut = 10, 0.01  # The second is for the penalty parameter that it starts with.
     # In the variables' sizes and the largest curvature: a limit that is near, a force that holds
     # x there, and a curvature that counts.
     near, force, bend = 1e-4, 1e-4, 1e-5

@@ -1,11 +1,13 @@
 """Multipliers for a point that came without any: those that the judge likes best."""
 
+from copy import copy
+
 import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, lsmr, splu
 
 from .._core.matrices import Jacobian, Operator, Vector, row_norms, times, to_scipy, transpose_times
-from .._forms.model import Model, Point
+from .._forms.model import Model, Point, excess
 from .._forms.scaling import with_scaled_columns, with_scaled_rows
 
 _MOST_STEPS, _MOST_HALVINGS = 100, 40
@@ -44,6 +46,21 @@ def fitted_multipliers(model: Model, point: Point, sizes: Vector) -> Vector:
             break
         y, (error, slopes, rooms) = better, measure(better)
     return y / norms
+
+
+def rows_in_conflict(model: Model, point: Point, sizes: Vector) -> np.ndarray:
+    """At a minimum of the violation: the rows that are clearly off, and those that hold them."""
+    off, norms = excess(model, point), row_norms(with_scaled_columns(point.jacobian, sizes))
+    shares = abs(off) / np.maximum(norms, abs(off) + 1e-300)
+    clear = shares > 1e-2 * shares.max()
+    others, pulled = copy(model), copy(point)
+    others.cl, others.cu = np.where(clear, -np.inf, model.cl), np.where(clear, np.inf, model.cu)
+    pulled.gradient = transpose_times(
+        point.jacobian, np.sign(off) * clear * shares / (norms + 1e-300)
+    )
+    near = np.minimum(point.c - model.cl, model.cu - point.c) <= 1e-3 * norms
+    forces = abs(fitted_multipliers(others, pulled, sizes)) * norms * near
+    return np.flatnonzero(clear | (forces > 0.1 * shares.max()))
 
 
 def _newton_step(rows: Jacobian, slopes: Vector, rooms: Vector) -> Vector:

@@ -3,19 +3,24 @@
 import re
 from pathlib import Path
 
+import casadi
 import numpy as np
 import pytest
 
 import adaptal
 from adaptal import Status
 from adaptal._core.rules import Rule
-from tests.examples import hs71
+from tests.examples import hs71, symbolic
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text("utf-8")
 WITNESSES = dict(re.findall(r"^\| `([a-z-]+)` \|.*\| (`[\w-]+` on .*) \|$", PAGE, re.MULTILINE))
 
 # The runs that no spec describes.
 DESCRIBED = {
+    "a norm that starts at 0": lambda: symbolic(2, casadi.sum1, [0, 0], casadi.norm_2, cu=1),
+    "a disc, from its centre": lambda: symbolic(
+        2, lambda x: -(x[0] ** 2), [0, 0], casadi.sumsqr, cu=1
+    ),
     "an objective with a large constant term": lambda: adaptal.Problem(
         lambda x: 1e9 + (x[0] - 5) ** 2 + x[0] ** 4, [0]
     ),

@@ -170,11 +170,13 @@ def test_redundant_equalities(method):
     assert solve(problem, method).x == pytest.approx([1, 1], abs=1e-4)
 
 
-def test_limits_return_the_latest_point(method):
-    seen = []
-    result = solve(hs71(), method, max_iter=2, callback=lambda state: seen.append(state.x))
+def test_limits_return_the_best_point(method):
+    result = solve(hs71(), method, max_iter=2, history=True)
     assert (result.status, result.nit, result.success) == (Status.iteration_limit, 2, False)
-    assert (result.x == seen[-1]).all() and result.fun == hs71().objective(result.x)
+    assert result.violation == pytest.approx(result.history["violation"].min())
+    assert result.fun == hs71().objective(result.x)
+    feasible = symbolic(2, casadi.sum1, [0.1, 0.2], casadi.sumsqr, cu=1)
+    assert solve(feasible, method, max_iter=1).violation <= 1e-5
     assert solve(hs71(), method, time_limit=0).status == Status.time_limit
 
 

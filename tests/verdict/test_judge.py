@@ -13,7 +13,7 @@ def test_a_published_solution_passes_with_its_signs_alone():
 
 
 @given(st.integers(0, 10**6))
-def test_the_residuals_follow_their_definition(seed):
+def test_a_clearly_wrong_point_is_measured_in_the_users_units_or_more_strictly(seed):
     problem, random = random_nonconvex(seed), np.random.default_rng(seed)
     x, y = random.uniform(-2, 2, problem.n), 10 * random.normal(size=problem.m)
     c, g = problem.constraints(x), problem.gradient(x)
@@ -26,11 +26,29 @@ def test_the_residuals_follow_their_definition(seed):
         gap(g + problem.jacobian(x).T @ y, x, problem.xl, problem.xu),
         gap(-y, c, problem.cl, problem.cu),
     )
-    expected = (
-        max(abs(c - nearest) / np.maximum(1, abs(nearest))),
-        max(gaps) / max(1, *abs(y), *abs(g)),
-    )
-    assert judge(problem, x, y) == pytest.approx(expected)
+    plain, found = max(abs(c - nearest) / np.maximum(1, abs(nearest))), judge(problem, x, y)
+    assert plain <= 1e-2 or found.violation == pytest.approx(plain)
+    assert found.stationarity >= 0.999 * max(gaps) / max(1, *abs(g))
+
+
+@pytest.mark.parametrize("size", [1e4, 1e8, 1e16])
+def test_huge_multipliers_that_cancel_neither_pass_a_wrong_point_nor_fail_a_right_one(size):
+    def rows(x):
+        return [x[0] + x[1], 3 * (x[0] + x[1])]
+
+    problem = symbolic(2, lambda x: x[0] ** 2 + x[1] ** 2, [4, -2], rows, cl=[2, 6], cu=[2, 6])
+    y = [3 * size - 2, -size]
+    assert judge(problem, [4, -2], y).stationarity > 0.1 and max(judge(problem, [1, 1], y)) < 1e-6
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
+def test_the_objectives_units_change_no_verdict_even_in_a_far_valley(scale):
+    def rosenbrock(x):
+        return scale * (100 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2)
+
+    problem = symbolic(2, rosenbrock, [-12, 10])
+    assert max(judge(problem, [1 + 1e-11, 1])) <= 1e-6
+    assert all(judge(problem, [t, t * t]).stationarity > 1e-6 for t in (-3, 0.9, 10))
 
 
 def test_a_point_outside_its_bounds_is_violated_but_never_evaluated_there():

@@ -10,12 +10,13 @@ import numpy as np
 
 from ..._core.clock import solve_clock
 from ..._core.result import Status
+from ..._core.values import checked
 from ..._forms.model import NotFiniteError
 from ..._problem.arguments import finite_vector
 from ..._problem.problem import Problem, require_function
 from ..._verdict.multipliers import fitted_multipliers
 from ..contract import Outcome
-from ..options import Options, checked
+from ..options import Options
 from .session import Run
 
 _COUNTED = {

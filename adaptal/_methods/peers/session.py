@@ -62,15 +62,20 @@ class Session:
         """What a problem's function or the user's callback raised, as opposed to the peer."""
         self._values_at = self._derivatives_at = b""
 
-    def _call(self, function: Any, *arguments: Any) -> Any:
-        started = solve_clock()
+    def _guarded(self, function: Any, *arguments: Any) -> Any:
         try:
             return function(*arguments)
+        except NotFiniteError:  # Only the judge's gate raises this.
+            return None
         except BaseException as error:
             self.error = error
             raise
-        finally:
-            self.gate.evaluation_time += solve_clock() - started
+
+    def _call(self, function: Any, *arguments: Any) -> Any:
+        started = solve_clock()
+        result = self._guarded(function, *arguments)
+        self.gate.evaluation_time += solve_clock() - started
+        return result
 
     def _refusal(self, matrix: str) -> ValueError:
         self.error = ValueError(
@@ -104,22 +109,12 @@ class Session:
 
     def point(self, x: Vector) -> Point | None:
         """The judge's view of x, or None where that is not finite."""
-        try:
-            return self.run.judge.gate.completed(x)
-        except NotFiniteError:
-            return None
-        except BaseException as error:
-            self.error = error
-            raise
+        return self._guarded(self.run.judge.gate.completed, x)
 
     def report(self, x: Vector, y: Vector) -> Status | None:
         """Show an iterate to the log and the callback, which may stop the peer."""
-        try:
-            point = self.point(x) if self.run.observed else None
-            return None if point is None else self.run.report(point, y)
-        except BaseException as error:
-            self.error = error
-            raise
+        point = self.point(x) if self.run.observed else None
+        return None if point is None else self._guarded(self.run.report, point, y)
 
     def outcome(self, status: Status, x: Vector, y: Vector, said: str) -> Outcome:
         """The peer's verdict, less what its last point contradicts."""

@@ -1,0 +1,29 @@
+"""The quick run of scripts/benchmark_verdicts.py. Claims are checked without our judge."""
+
+import pytest
+
+import adaptal
+from scripts.planted import planted
+
+SEEDS = range(60)
+
+
+@pytest.mark.parametrize(("method", "least"), [("auto", 58), ("aal-tr", 54), ("algencan", 54)])
+def test_no_verdict_is_false_and_nearly_every_run_has_one(method, least):
+    truths = {}
+    for problem in map(planted, SEEDS):
+        result = adaptal.solve(problem.problem, method, max_iter=2000)
+        truths[str(problem)] = problem.truth(result.status, result.x)
+    assert [name for name, truth in truths.items() if truth is False] == []
+    assert sum(map(bool, truths.values())) >= least
+
+
+def test_the_judge_passes_each_planted_answer_and_no_wrong_point():
+    tried = 0
+    for problem in map(planted, SEEDS):
+        for label, x, y in problem.right_pairs()[:1]:
+            assert max(adaptal.judge(problem.problem, x, y)) <= 1e-6, (str(problem), label)
+        for label, x, y in problem.wrong_pairs():
+            assert max(adaptal.judge(problem.problem, x, y)) > 1e-6, (str(problem), label)
+            tried += 1
+    assert tried > 500
