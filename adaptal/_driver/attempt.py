@@ -70,10 +70,11 @@ class Attempt:
         feasible = step.feasible if self._paper else violation <= run.tol
         stationary, costly, passed = False, False, self._paper
         if feasible and not self._paper:
-            error, least, costly, cost = judge.errors(point, y)
+            error, least, costly, cost, gain = judge.errors(point, y)
             stationary = least <= run.tol
-            if stationary and not costly and step.offer >= Offer.reserve:
-                passed = judge.is_safely_feasible(point) and max(judge.final(point, y)) <= run.tol
+            slight = gain * self._family.model.objective_scale <= step.gain
+            if stationary and slight and not costly and step.offer >= Offer.reserve:
+                passed = judge.is_safe(point, y)
         elif step.cornered and not self._paper and run.rules.fire(Probe):
             neighbour = less_violated_neighbour(
                 self._family.model, step.point, run.gate.has_hessian

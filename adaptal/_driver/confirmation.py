@@ -52,7 +52,7 @@ def _settled(run: Run, method: Method) -> Outcome:
     refittable = outcome.status == Status.stalled and not (options.paper or best.violation)
     if refittable and run.rules.fire(RefitMultipliers):
         y = fitted_multipliers(run.gate, outcome.point, run.judge.sizes.x)
-        if max(run.judge.final(outcome.point, y)) <= run.tol:
+        if run.judge.is_safe(outcome.point, y):
             return outcome._replace(status=Status.optimal, y=y)
     return outcome
 

@@ -29,7 +29,7 @@ class Costs(NamedTuple):
     slope: tuple[float, float] = (1.0, 0.1)
     travel: tuple[float, float] = (0.08, 1.0)
     violation: tuple[float, float] = (0.3, 1.0)
-    slack: tuple[float, float] = (0.1, 0.05)
+    slack: tuple[float, float] = (0.2, 0.05)
     width: tuple[float, float] = (2.0, 0.015)
     room: tuple[float, float] = (0.03, 0.015)
     magnitude: tuple[float, float] = (0.02, 0.04)
@@ -51,6 +51,8 @@ class Sizes(NamedTuple):
     with_fixed: Vector
     curvature: float
     """max |∇²f| in those sizes; NaN if the problem has no exact Hessian as a matrix."""
+    raised: bool
+    """Whether a size is at its floor, a share of |x|."""
 
 
 def measure_sizes(gate: Gate, point: Point, x0: Vector, c0: Vector) -> Sizes:
@@ -72,7 +74,8 @@ def measure_sizes(gate: Gate, point: Point, x0: Vector, c0: Vector) -> Sizes:
         if bends is not None and bends.data.any():
             sizes = _fitted_sizes(*evidence, bends)[0]
     moving = np.where(gate.xl < gate.xu, sizes, 1e-100)
-    return Sizes(moving, sizes, np.nan if hessian is None else _largest_entry(hessian, moving))
+    curvature = np.nan if hessian is None else _largest_entry(hessian, moving)
+    return Sizes(moving, sizes, curvature, bool((moving == _LEAST_SHARE * abs(point.x)).any()))
 
 
 def _exact_hessian(gate: Gate, point: Point, y: Vector, weight: float) -> Symmetric | None:
@@ -109,14 +112,30 @@ def _fitted_sizes(
     most = rows.data.size + hessian.data.size + bends.data.size + 7 * n + 3 * m + 1
     box = np.empty((most, 3), np.int32), np.empty((most, 3)), np.zeros(1, np.int64)
     free, first, curved = xl < xu, np.zeros(n + m + 2), hessian.indptr.size > 1
+    # However many variables there are, their weak ties together must not outvote one row.
+    weak = min(1.0, 2 / n)
     for i in range(n):
-        _vote(box, 1 + i, 0, 0, 1.0, _COSTS.one)
+        _vote(box, 1 + i, 0, 0, 1.0, (weak * _COSTS.one[0], weak * _COSTS.one[1]))
         if free[i]:
             travel = abs(x[i] - x0[i])
             _vote(box, 1 + i, 0, 0, travel * (travel > 1e-8 * abs(x[i])), _COSTS.travel)
-            _vote(box, 1 + i, 0, 0, xu[i] - xl[i], _COSTS.width)
-            _vote(box, 1 + i, 0, 0, min(x0[i] - xl[i], xu[i] - x0[i]), _COSTS.room)
-            _vote(box, 1 + i, 0, 0, max(abs(x[i]), abs(x0[i])), _COSTS.magnitude)
+            _vote(box, 1 + i, 0, 0, xu[i] - xl[i], (_COSTS.width[0], weak * _COSTS.width[1]))
+            _vote(
+                box,
+                1 + i,
+                0,
+                0,
+                min(x0[i] - xl[i], xu[i] - x0[i]),
+                (weak * _COSTS.room[0], weak * _COSTS.room[1]),
+            )
+            _vote(
+                box,
+                1 + i,
+                0,
+                0,
+                max(abs(x[i]), abs(x0[i])),
+                (weak * _COSTS.magnitude[0], weak * _COSTS.magnitude[1]),
+            )
             _vote(box, 1 + i, 0, 0, guesses[i] if guesses.size else 0.0, _COSTS.differences)
             # Without curvature, a slope that has vanished looks like that of a huge variable.
             slope = _COSTS.slope if curved or x[i] == x0[i] else (1.0, 0.005)

@@ -1,5 +1,6 @@
 """What passes between the driver and a method."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping
@@ -83,6 +84,8 @@ class Step(NamedTuple):
     """The penalty can grow no more."""
     convex: bool = False
     """Its factorization showed no negative curvature along the constraints."""
+    gain: float = math.inf
+    """The most that the judge may find left to gain, if this is to be a solution."""
     feasible: bool = False
     """By the paper's own measure, in the paper setting."""
 

@@ -12,7 +12,7 @@ from .._methods.peers.own_solver import Solver
 from .._methods.registry import resolve
 from .._problem.problem import Problem
 from .._verdict import JUDGE_VERSION
-from .._verdict.judge import judge
+from .._verdict.judge import judge_for
 from .plain import plain
 from .sources import Source
 from .tasks import Context, Failure, Row, Stage
@@ -115,7 +115,7 @@ def judged(problem: Problem, result: Result, tol: float) -> Row:
     row: Row = {name: value for name, value in result.items() if np.isscalar(value)}
     row["result_method"] = row.pop("method", None)
     y = result.get("y")
-    violation, stationarity = judge(problem, result.x, y)
+    violation, stationarity = judge_for(problem, result.x, y, tol)
     return row | {
         "solved": bool(violation <= tol and stationarity <= tol),
         "violation": violation,

@@ -40,6 +40,11 @@ def judge(problem: Problem, x: ArrayLike, y: ArrayLike | None = None) -> Residua
     `y` has the signs of `Result.y` and defaults to 0. Functions are evaluated at the projection
     of x on its bounds, and at ``problem.x0``. Where something is not finite, both are inf.
     """
+    return judge_for(problem, x, y, 1e-8)
+
+
+def judge_for(problem: Problem, x: ArrayLike, y: ArrayLike | None, tol: float) -> Residuals:
+    """It spares the work that could only lower a residual which is within `tol` already."""
     x = np.array(x, dtype=float)
     y = np.zeros(problem.m) if y is None else np.array(y, dtype=float)
     for name, vector, size in (("x", x, problem.n), ("y", y, problem.m)):
@@ -52,7 +57,7 @@ def judge(problem: Problem, x: ArrayLike, y: ArrayLike | None = None) -> Residua
         except NotFiniteError:
             return Residuals(np.inf, np.inf)
         point.x = x
-        return Judge(gate, 0.0, values_at_start(gate, problem.x0)).final(point, y)
+        return Judge(gate, tol, values_at_start(gate, problem.x0)).final(point, y)
 
 
 def values_at_start(gate: Gate, x0: Vector) -> Point | None:
@@ -70,6 +75,8 @@ class Errors(NamedTuple):
     """Whether violations within `tol` are worth too much of f, at the prices y."""
     cost: float
     """That worth."""
+    gain: float
+    """The most that one move of a sensible size could take off f."""
 
 
 class Judge:
@@ -92,12 +99,14 @@ class Judge:
             if largest(x - point.x):
                 (inside := copy(point)).x = x
             self.sizes = measure_sizes(self.gate, inside, self._x0, (self._start or point).c)
-            # Curvature that the way from x0 did not meet, as along a valley, is not the size of f.
+            # What the way from x0 did not meet, as along a valley, is not the size of f.
             start = self._start or point
             way = largest((inside.x - start.x) / self.sizes.x)
             fall = abs(start.f - point.f) + 1e-15 * abs(point.f)
             met = LENIENCY * fall / way**2 if way > 1e-8 and point.f < start.f else math.inf
             self._curvature = min(self.sizes.curvature, met) if self.sizes.curvature > 0 else 0.0
+            from_inside = (self.gate.cl <= start.c).all() and (start.c <= self.gate.cu).all()
+            self._steepest = met if from_inside else math.inf
             self._measured_at, self._inside, self._probed = point, inside, 0.0
             self.ruler = Ruler(self.gate, self.sizes, self._x0, start.c)
 
@@ -134,8 +143,10 @@ class Judge:
             self.measure_at(point)
         return Residuals(self._reported_violation(point), self.errors(point, y).stationarity)
 
-    def is_safely_feasible(self, point: Point) -> bool:
-        """Where only the sizes show a violation, our methods allow for their being too large."""
+    def is_safe(self, point: Point, y: Vector) -> bool:
+        """Our methods ask more where only the sizes show a violation, as those may be too large."""
+        if max(self.final(point, y)) > self._tol:
+            return False
         plain, sized, _, _ = self.ruler.violations(point)
         return sized <= self._tol / _DOUBT or sized * sized <= self._tol * plain
 
@@ -157,7 +168,8 @@ class Judge:
         """A `thorough` look may evaluate the problem, and is for the point of the sizes."""
         found = self.ruler.slopes(point, y)
         fall = abs((self._start or point).f - point.f)
-        weight = max(found.steepness, self._curvature, CHANGE * fall)
+        first_order = max(min(found.steepness, self._steepest), CHANGE * fall)
+        weight = max(first_order, self._curvature)
         if thorough and not self._probed and found.gain > _DOUBT * self._tol * weight:
             self._probed = self._variation(weight)
         self.weight = weight = max(weight, self._probed) or 1.0
@@ -165,11 +177,20 @@ class Judge:
         plain = min(found.plain, _MOST_DEMANDED * found.gain / max(found.near_steepness, 1e-300))
         if thorough and plain > self._tol and _MOST_DEMANDED * sized < min(plain, 1e-2):
             plain = min(plain, _MOST_DEMANDED * max(sized, self._distance(y, weight)))
+        if (
+            thorough
+            and self.sizes.raised
+            and _DOUBT * self._tol * first_order < found.gain < 1e-2 * weight
+        ):
+            # A size that its floor has raised may reach far beyond the curvature at the point.
+            sized = max(sized, min(found.gain / (first_order or 1e-300), self._distance(y, weight)))
         total = weight + found.total_steepness
         worth = min(max(1.0, abs(point.f), 1e-3 * found.near_steepness), _DOUBT * total)
         cost = found.cost / (LENIENCY * worth)
         least = min(plain, _DOUBT * sized)
-        return Errors(max(sized / _DOUBT, plain, cost), least, cost > self._tol, found.cost)
+        return Errors(
+            max(sized / _DOUBT, plain, cost), least, cost > self._tol, found.cost, found.gain
+        )
 
     def objective_size(self, f: float) -> float:
         """What a change of f is compared with; neither a tiny f nor a shift of it misleads."""

@@ -4,13 +4,15 @@ from copy import copy
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import LinearOperator, lsmr, splu
+from scipy.sparse.linalg import LinearOperator, lsmr
 
 from .._core.matrices import Jacobian, Operator, Vector, row_norms, times, to_scipy, transpose_times
 from .._forms.model import Model, Point, excess
 from .._forms.scaling import with_scaled_columns, with_scaled_rows
+from .symmetric_solve import solve_saddle
 
-_MOST_STEPS, _MOST_HALVINGS = 100, 40
+_MOST_STEPS, _MOST_HALVINGS = 200, 40
+_EFFORT = 2_000_000  # Steps times the size of the system.
 # Keeps the multipliers of dependent rows as small as they can be.
 _DAMPING = 1e-7
 
@@ -38,11 +40,11 @@ def fitted_multipliers(model: Model, point: Point, sizes: Vector) -> Vector:
     if y.size:
         y = _newton_step(rows, measure(y)[1], np.minimum(below, above))
     error, slopes, rooms = measure(y)
-    for _ in range(_MOST_STEPS if y.size else 0):
+    for _ in range(min(_MOST_STEPS, 5 + _EFFORT // slopes.size) if y.size else 0):
         step = _newton_step(rows, slopes, rooms)
         trials = (y + 0.5**k * step for k in range(_MOST_HALVINGS))
         better = next((trial for trial in trials if measure(trial)[0] < (1 - 1e-9) * error), None)
-        if better is None:
+        if better is None or error <= 1e-13 * np.linalg.norm(gradient):
             break
         y, (error, slopes, rooms) = better, measure(better)
     return y / norms
@@ -76,9 +78,6 @@ def _newton_step(rows: Jacobian, slopes: Vector, rooms: Vector) -> Vector:
         )
         return lsmr(weighted, -gaps, _DAMPING, atol=1e-12, btol=1e-12, maxiter=10 * m + 100)[0]
     scaled = to_scipy(rows) @ scipy.sparse.diags_array(rooms[:n])
-    corner = scipy.sparse.diags_array(-(rooms[n:] ** 2) - _DAMPING**2)
-    system = scipy.sparse.block_array([[scipy.sparse.eye_array(n), scaled.T], [scaled, corner]])
-    try:
-        return splu(system.tocsc()).solve(np.r_[-gaps[:n], -(rooms * gaps)[n:]])[n:]
-    except RuntimeError:  # Singular to working precision.
-        return np.zeros(m)
+    side = np.r_[-gaps[:n], -(rooms * gaps)[n:]]
+    step = solve_saddle(scipy.sparse.eye_array(n), scaled, rooms[n:] ** 2 + _DAMPING**2, side)[n:]
+    return step if np.isfinite(step).all() else np.zeros(m)

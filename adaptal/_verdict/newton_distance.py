@@ -1,11 +1,13 @@
 """How far Newton's method would still move a point."""
 
+from contextlib import suppress
+
 import numpy as np
 import scipy.sparse
-from scipy.sparse.linalg import splu
 
 from .._core.matrices import Operator, Vector, to_scipy, transpose_times
 from .._forms.model import Model, Point
+from .symmetric_solve import solve_saddle
 
 # Directions with less curvature than this, in units of the sizes, count as having that much.
 _FLAT = 1e-6
@@ -13,7 +15,7 @@ _LARGEST_DENSE = 200
 
 
 def newton_step(model: Model, point: Point, y: Vector, sizes: Vector, weight: float) -> Vector:
-    """Newton's step on the KKT conditions, or inf. `weight` is the size of the objective.
+    """Newton's step on the KKT conditions, if there is one. `weight` is the size of the objective.
 
     A limit that carries a force acts as a spring: that force over the distance to it.
     """
@@ -34,14 +36,11 @@ def newton_step(model: Model, point: Point, y: Vector, sizes: Vector, weight: fl
     # A row without force holds nothing, unless it is an equality.
     give = np.where(model.cl < model.cu, (distance + 1e-30) / (force + 1e-40), 0.0) + 1e-14
     side = -np.r_[slope, -np.sign(y) * distance]
-    try:
-        if dense:
-            rows = rows / norms[:, None]
-            system = np.block([[curvature + np.diag(top), rows.T], [rows, -np.diag(give)]])
+    if dense:
+        rows = rows / norms[:, None]
+        system = np.block([[curvature + np.diag(top), rows.T], [rows, -np.diag(give)]])
+        with suppress(np.linalg.LinAlgError):
             return sizes * np.linalg.solve(system, side)[:n]
-        diagonal = scipy.sparse.diags_array
-        rows = diagonal(1 / norms) @ scipy.sparse.csr_array(rows)
-        blocks = [[curvature + diagonal(top), rows.T], [rows, diagonal(-give)]]
-        return sizes * splu(scipy.sparse.block_array(blocks, format="csc")).solve(side)[:n]
-    except (RuntimeError, np.linalg.LinAlgError):  # Singular to working precision.
         return np.full(n, np.inf)
+    rows = scipy.sparse.diags_array(1 / norms) @ scipy.sparse.csr_array(rows)
+    return sizes * solve_saddle(curvature + scipy.sparse.diags_array(top), rows, give, side)[:n]

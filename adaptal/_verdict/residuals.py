@@ -137,7 +137,7 @@ def _violations(
         hidden = max(cl[j] - c[j], c[j] - cu[j]) + 1e-16 * terms
         hidden -= _ROUNDING * (first_terms + abs(limit)) if slope > 0 else _NOISE
         worst = max(worst, hidden / size)
-        clarity = at_start / min(1.0, first_terms + abs(c0[j]) + abs(limit)) * (at_start > _NOISE)
+        clarity = at_start / min(1.0, first_terms + abs(c0[j]) + abs(limit)) * (at_start > 1e-11)
         first = max(first, at_start / size) if clarity > 1e-6 else first
         left = max(left, hidden / at_start) if clarity > 1e-3 else left
     return plain, sized, near, max(left, worst / first) if first > 0 else 0.0

@@ -1,5 +1,6 @@
 """The barrier method's iteration: Newton steps, and what to do when they go well or badly."""
 
+import math
 from collections.abc import Generator
 
 from ..._core.rules import Rule
@@ -32,6 +33,7 @@ class DualityGap(Rule):
     """Each bound's distance times its multiplier may be small while their sum is not."""
 
     share, reach = 0.1, 1e3  # Of tol·|f|, where |f| is at most this many times its fall.
+    when_shifted = 0.01  # A shift holds back steps that would go far, so a slope means more.
 
 
 class SettledObjective(Rule):
@@ -67,7 +69,7 @@ class Barrier(Family):
             iterate = self._iterate
             errors = subproblem.errors(iterate)
             gap = self._gap_allowed(iterate.point.f)
-            finding = yield self._step(self._offer(errors, gap), stepped)
+            finding = yield self._step(self._offer(errors, gap), stepped, gap)
             feasible = finding.feasible and not finding.costly
             if feasible and finding.stationary and self._rules.fire(DualityGap):
                 self._stationary_at = iterate.point.f
@@ -87,13 +89,14 @@ class Barrier(Family):
             if not stepped and (ending := (yield from self._restore(share))) is not None:
                 return ending
 
-    def _step(self, offer: Offer, counted: bool) -> Step:
+    def _step(self, offer: Offer, counted: bool, gap: float = 0.0) -> Step:
         iterate, search = self._iterate, self._search
         columns = search.columns(self._steering_cuts, restoring=0)
+        step = Step(iterate.point, iterate.y, columns, offer, counted, search.negligible)
+        waived = self._settled >= 3 * SettledObjective.steps or not self._rules.allow(DualityGap)
         convex = counted and not self._newton.shift
-        return Step(
-            iterate.point, iterate.y, columns, offer, counted, search.negligible, convex=convex
-        )
+        gain = math.inf if waived else gap if convex else DualityGap.when_shifted * gap
+        return step._replace(convex=convex, gain=gain)
 
     def _gap_allowed(self, f: float) -> float:
         size = min(abs(f), DualityGap.reach * abs(f - self.model.start.f))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.clock import solve_clock
+from ..._core.clock import off_the_clock, solve_clock
 from ..._core.result import Status
 from ..._core.values import checked
 from ..._forms.model import NotFiniteError
@@ -60,7 +60,12 @@ class OwnOptions(Options):
 def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
     calls: Counter[str] = Counter()
     answer = options.function(_lent_problem(run, calls), run.tol, run.time_limit)
-    ended, gate = solve_clock(), run.gate
+    with off_the_clock():
+        return _judged(run, answer, calls)
+
+
+def _judged(run: Run, answer: Any, calls: Counter[str]) -> Outcome:
+    gate, late = run.gate, solve_clock() - run.started >= run.time_limit
     if not (isinstance(answer, Mapping) and answer.get("x") is not None):
         raise TypeError(f"a Solver's function must return a mapping with 'x', got {answer!r:.80}")
     x = finite_vector("the solver's x", answer["x"], gate.xl.size)
@@ -84,21 +89,16 @@ def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
     for field in ("nit", "nfev", "njev", "nhev"):
         seen = max((calls[name] for name in calls if _COUNTED[name] == field), default=None)
         counts[field] = _number(answer, field, int, seen)
-    run.iterations, run.started = counts["nit"] or 0, run.started + solve_clock() - ended
+    run.iterations = counts["nit"] or 0
     violation, stationarity = run.judge.final(point, y)
     run.report(point, y)
     said, feasible = answer.get("status"), violation <= run.tol
     status = Status.__members__.get(str(said).lower())
-    if status in (
-        None,
-        Status.evaluation_error,
-        Status.infeasible if feasible else Status.unbounded,
-    ):
-        late = solve_clock() - run.started >= run.time_limit
+    contradicted = Status.infeasible if feasible else Status.unbounded
+    if status is None or status in (Status.evaluation_error, contradicted):
         solved = feasible and stationarity <= run.tol
         status = Status.optimal if solved else Status.time_limit if late else Status.stalled
         reason += "" if said is None else f" Its own status was: {said}."
-    assert status is not None
     return Outcome(status, point, y, np.nan, reason.strip(), counts)
 
 
