@@ -75,6 +75,7 @@ class Attempt:
             slight = gain * self._family.model.objective_scale <= step.gain
             if stationary and slight and not costly and step.offer >= Offer.reserve:
                 passed = judge.is_safe(point, y)
+            costly = costly or (stationary and not passed and judge.is_marginal(point))
         elif step.cornered and not self._paper and run.rules.fire(Probe):
             neighbour = less_violated_neighbour(
                 self._family.model, step.point, run.gate.has_hessian

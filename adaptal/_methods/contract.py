@@ -98,7 +98,7 @@ class Finding(NamedTuple):
     stationary: bool
     """The point is feasible, and looks stationary."""
     costly: bool
-    """It is feasible, but its small violations are worth much of f."""
+    """It is feasible, but its small violations still matter."""
     passed: bool
     """It was offered, and the judge passes it. In the paper setting, the method's word will do."""
     neighbour: Point | None

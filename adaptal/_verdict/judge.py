@@ -143,12 +143,13 @@ class Judge:
             self.measure_at(point)
         return Residuals(self._reported_violation(point), self.errors(point, y).stationarity)
 
-    def is_safe(self, point: Point, y: Vector) -> bool:
+    def is_marginal(self, point: Point) -> bool:
         """Our methods ask more where only the sizes show a violation, as those may be too large."""
-        if max(self.final(point, y)) > self._tol:
-            return False
         plain, sized, _, _ = self.ruler.violations(point)
-        return sized <= self._tol / _DOUBT or sized * sized <= self._tol * plain
+        return sized > self._tol / _DOUBT and sized * sized > self._tol * plain
+
+    def is_safe(self, point: Point, y: Vector) -> bool:
+        return max(self.final(point, y)) <= self._tol and not self.is_marginal(point)
 
     def violation(self, point: Point) -> float:
         plain, sized, near, left = self.ruler.violations(point)

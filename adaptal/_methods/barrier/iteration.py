@@ -33,7 +33,6 @@ class DualityGap(Rule):
     """Each bound's distance times its multiplier may be small while their sum is not."""
 
     share, reach = 0.1, 1e3  # Of tol·|f|, where |f| is at most this many times its fall.
-    when_shifted = 0.01  # A shift holds back steps that would go far, so a slope means more.
 
 
 class SettledObjective(Rule):
@@ -95,8 +94,7 @@ class Barrier(Family):
         step = Step(iterate.point, iterate.y, columns, offer, counted, search.negligible)
         waived = self._settled >= 3 * SettledObjective.steps or not self._rules.allow(DualityGap)
         convex = counted and not self._newton.shift
-        gain = math.inf if waived else gap if convex else DualityGap.when_shifted * gap
-        return step._replace(convex=convex, gain=gain)
+        return step._replace(convex=convex, gain=math.inf if waived else gap)
 
     def _gap_allowed(self, f: float) -> float:
         size = min(abs(f), DualityGap.reach * abs(f - self.model.start.f))
