@@ -15,6 +15,9 @@ def add_single_solve(parser: ArgumentParser) -> None:
 
 def solve_arguments(arguments: Namespace) -> dict[str, Any]:
     """Those of `adaptal.solve`."""
+    from .._methods.registry import resolve
+
+    resolve(arguments.method, given_options(arguments))  # Refuses an argument as an option.
     names = ("method", "tol", "max_iter", "time_limit", "verbose")
     return {name: getattr(arguments, name) for name in names} | given_options(arguments)
 
