@@ -54,7 +54,8 @@ def _take_turns(run: Run, method: Method, options: AutoOptions) -> Outcome:
     first, tried = Turn(run, method, "barrier-al"), []
     if not options.fallback:
         return first.go_on()
-    limits = (GiveWay.steps, GiveWay.idle_steps) if run.rules.allow(GiveWay) else ()
+    patience = max(GiveWay.idle_steps, x0.size + run.gate.cl.size)
+    limits = (GiveWay.steps, patience) if run.rules.allow(GiveWay) else ()
 
     def settles(outcome: Outcome) -> bool:
         tried.append(outcome)

@@ -48,7 +48,7 @@ def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | N
         # A start is often peculiar, so there it is not believed against ordinary numbers.
         numbers = np.where(point.x == 0, model.xu - model.xl, point.x)[odd]
         odd &= not (sizes[odd] == LEAST_SIZE).any()  # Nor where the evidence ran off the scale.
-        odd &= 2 * np.count_nonzero(~_is_extreme(numbers, 1e2)) < numbers.size
+        odd &= 2 * np.count_nonzero(~_is_extreme(numbers)) < numbers.size
     extreme = model.problem.x_scale is not None or odd.any()
     scale = np.where(free & extreme, np.exp2(np.round(np.log2(sizes))), 1.0)
     origin = np.where(
@@ -77,8 +77,8 @@ def _near_their_origins(c: Vector, cl: Vector, cu: Vector) -> bool:
     return True
 
 
-def _is_extreme(sizes: Vector, ordinary: float = Resize.ordinary) -> Mask:
-    return (abs(sizes) > ordinary) | (abs(sizes) < 1 / ordinary)
+def _is_extreme(sizes: Vector) -> Mask:
+    return (abs(sizes) > Resize.ordinary) | (abs(sizes) < 1 / Resize.ordinary)
 
 
 def far_apart(first: Frame | None, second: Frame | None) -> bool:

@@ -162,9 +162,10 @@ def _fitted_sizes(
         _vote(box, row, 0, 0, cu[j] - cl[j], _COSTS.room)
     count = box[2][0]
     passes = _EFFORT / count
-    rounds, steps = int(min(max(passes / 8, 5), 30)), int(min(max(passes / 16, 3), 30))
+    rounds, steps = int(min(max(passes / 8, 3), 30)), int(min(max(passes / 16, 3), 30))
     found = np.exp(fitted(box[0][:count], box[1][:count], first, rounds, steps))
     sizes, weights, doubtful = found[1 : 1 + n], np.zeros(c0.size), False
+    ordinary = 1e2 if rounds == 30 else 1e3
     for j in range(m):
         distance = abs(max(cl[j] - c0[j], c0[j] - cu[j]))
         weights[j] = (1 + j * 2**0.5 % 1) / max(found[2 + n + j], distance)
@@ -173,7 +174,7 @@ def _fitted_sizes(
         tiny = abs(x0[i]) if 1e-20 < abs(x0[i]) < LEAST_SIZE else LEAST_SIZE
         least = max(_LEAST_SHARE * abs(x[i]), tiny)
         sizes[i] = min(max(sizes[i], least), xu[i] - xl[i] if free[i] else np.inf, 1e300)
-        doubtful |= free[i] and not 1e-2 < sizes[i] < 1e2
+        doubtful |= free[i] and not 1 / ordinary < sizes[i] < ordinary
     return sizes, weights, doubtful and m > 0
 
 
