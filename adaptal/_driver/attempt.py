@@ -34,9 +34,10 @@ class Attempt:
         """It pauses at that iteration, or after so many without headway, and can then go on."""
         run = self._run
         while self._status is None:
-            due = run.iterations >= until or self.watch.idle >= idle_steps
-            if limit := run.limit_reached() or (Status.iteration_limit if due else None):
-                return self._outcome(limit, self._step)
+            if (limit := run.limit_reached()) is not None:
+                return self._outcome(limit, self._kept)
+            if run.iterations >= until or self.watch.idle >= idle_steps:
+                return self._outcome(Status.iteration_limit, kept=None)
             try:
                 step = self._steps.send(self._finding)
             except StopIteration as end:
@@ -46,7 +47,7 @@ class Attempt:
                 break
             run.iterations += step.counted
             self._status = self._review(step, shown=step.counted)
-        return self._outcome(self._status, self._step)
+        return self._outcome(self._status, self._kept)
 
     def _review(self, step: Step, shown: bool) -> Status | None:
         """Examine, record and show a step. Returns the status, if it ends the attempt."""
@@ -77,9 +78,8 @@ class Attempt:
                 passed = judge.is_safe(point, y)
             costly = costly or (stationary and not passed and judge.is_marginal(point))
         elif step.cornered and not self._paper and run.rules.fire(Probe):
-            neighbour = less_violated_neighbour(
-                self._family.model, step.point, run.gate.has_hessian
-            )
+            model, exact = self._family.model, run.gate.has_hessian
+            neighbour = less_violated_neighbour(model, step.point, exact)
         violation = 0.0 if feasible else max(violation, run.tol)
         seen = Seen(point, y, step.columns["penalty"], self._name, violation, error, point.f + cost)
         ever_feasible = feasible or run.ever_feasible
@@ -100,24 +100,17 @@ class Attempt:
         size = self._run.judge.objective_size(other)
         return self._keeps_best and f < other - self._run.tol**0.5 * size
 
-    def _outcome(self, cause: Status, last: Step) -> Outcome:
-        run, kept, least = self._run, self._kept, self._run.record.least_objective
-        reason, fields = self._family.account(
-            cause, run.gate.sign * least if run.ever_feasible else math.nan
-        )
-        status, step, note = cause, last, self.watch.reason
+    def _outcome(self, cause: Status, kept: Step | None) -> Outcome:
+        run, least, last = self._run, self._run.record.least_objective, self._step
+        best = run.gate.sign * least if run.ever_feasible else math.nan
+        (reason, fields), note = self._family.account(cause, best), self.watch.reason
+        status, step = cause, last
+        usable = cause not in (Status.stopped, Status.unbounded)
         if kept is not None and cause == Status.optimal:
             step = kept
-        elif (
-            kept
-            and cause not in (Status.stopped, Status.unbounded)
-            and not self._clearly_below(least, self._f(kept))
-        ):
-            status, step, note = (
-                Status.optimal,
-                kept,
-                "This solution was kept from an earlier iteration.",
-            )
+        elif kept is not None and usable and not self._clearly_below(least, self._f(kept)):
+            status, step = Status.optimal, kept
+            note = "This solution was kept from an earlier iteration."
         point, y = self._family.model.to_original(step.point, step.y)
         reason = f"{reason} {note}".strip()
         return Outcome(status, point, y, last.columns["penalty"], reason, fields, step.convex)

@@ -159,11 +159,8 @@ class Judge:
     def _reported_violation(self, point: Point) -> float:
         """One that is large by every measure says most in the user's own units."""
         violation, plain = self.violation(point), self.ruler.violations(point).plain
-        return (
-            plain
-            if violation > max(1e-5, self._tol) and plain > max(1e-2, self._tol)
-            else violation
-        )
+        large = violation > max(1e-5, self._tol) and plain > max(1e-2, self._tol)
+        return plain if large else violation
 
     def errors(self, point: Point, y: Vector, thorough: bool = False) -> Errors:
         """A `thorough` look may evaluate the problem, and is for the point of the sizes."""
@@ -178,11 +175,8 @@ class Judge:
         plain = min(found.plain, _MOST_DEMANDED * found.gain / max(found.near_steepness, 1e-300))
         if thorough and plain > self._tol and _MOST_DEMANDED * sized < min(plain, 1e-2):
             plain = min(plain, _MOST_DEMANDED * max(sized, self._distance(y, weight)))
-        if (
-            thorough
-            and self.sizes.raised
-            and _DOUBT * self._tol * first_order < found.gain < 1e-2 * weight
-        ):
+        by_curvature = _DOUBT * self._tol * first_order < found.gain < 1e-2 * weight
+        if thorough and by_curvature and self.sizes.raised:
             # A size that its floor has raised may reach far beyond the curvature at the point.
             sized = max(sized, min(found.gain / (first_order or 1e-300), self._distance(y, weight)))
         total = weight + found.total_steepness

@@ -169,6 +169,12 @@ def test_a_subproblem_that_is_unbounded_below_is_tried_again():
     assert solve(problem, "phr-fixed").status == Status.stalled
 
 
+def test_a_kept_solution_does_not_end_a_long_run_before_its_own_test_does():
+    results = [solve(load(f"cutest:{name}"), "algencan") for name in ("HS109", "HS106", "HS116")]
+    assert max(result.nit for result in results) > 100
+    assert not any(result.stop_reason == "iteration-limit" for result in results)
+
+
 def test_a_solution_needs_no_iteration():
     first = solve(hs71(), "algencan", tol=1e-10)
     assert solve(hs71(), "algencan", x0=first.x, y0=first.y).nit == 0
