@@ -47,6 +47,8 @@ def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | N
     if wary:
         # A start is often peculiar, so there it is not believed against ordinary numbers.
         numbers = np.where(point.x == 0, model.xu - model.xl, point.x)[odd]
+        # Zero without bounds says nothing either way, so the size must be twice as far out.
+        numbers = np.where(np.isinf(numbers), np.sqrt(sizes[odd]), numbers)
         odd &= not (sizes[odd] == LEAST_SIZE).any()  # Nor where the evidence ran off the scale.
         odd &= 2 * np.count_nonzero(~_is_extreme(numbers)) < numbers.size
     extreme = model.problem.x_scale is not None or odd.any()
