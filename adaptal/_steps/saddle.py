@@ -85,7 +85,11 @@ def _search(
     held: Mask,
 ) -> Vector | None:
     bend = direction @ times(hessian, direction)
-    for length in 0.5 * 0.25 ** np.arange(16) if bend < 0 else ():
+    if not bend < 0:
+        return None
+    # A large constant in f hides the fall along a short step.
+    longest = max(0.5, (1e-11 * abs(here.f) / -bend) ** 0.5)
+    for length in longest * 0.25 ** np.arange(16):
         step = length * direction
         if ((model.xl <= step + 1e-6 * length) & (step - 1e-6 * length <= model.xu)).all():
             with suppress(NotFiniteError):

@@ -99,16 +99,25 @@ class Judge:
             if largest(x - point.x):
                 (inside := copy(point)).x = x
             self.sizes = measure_sizes(self.gate, inside, self._x0, (self._start or point).c)
-            # What the way from x0 did not meet, as along a valley, is not the size of f.
             start = self._start or point
-            way = largest((inside.x - start.x) / self.sizes.x)
-            fall = abs(start.f - point.f) + 1e-15 * abs(point.f)
-            met = LENIENCY * fall / way**2 if way > 1e-8 and point.f < start.f else math.inf
-            self._curvature = min(self.sizes.curvature, met) if self.sizes.curvature > 0 else 0.0
-            from_inside = (self.gate.cl <= start.c).all() and (start.c <= self.gate.cu).all()
-            self._steepest = met if from_inside else math.inf
             self._measured_at, self._inside, self._probed = point, inside, 0.0
             self.ruler = Ruler(self.gate, self.sizes, self._x0, start.c)
+            way = largest((inside.x - start.x) / self.sizes.x)
+            fall = abs(start.f - point.f) + 1e-15 * abs(point.f)
+            forced = self.ruler.violations(point).first if point.c.size else 0.0
+            telling = way > 1e-8 and (point.f < start.f or forced > 0)
+            self._way = (LENIENCY / way**2, fall, forced) if telling else None
+            self._curvature = self._met(self.sizes.curvature) if self.sizes.curvature > 0 else 0.0
+
+    def _met(self, size: float) -> float:
+        """What the way from x0 did not meet, as along a valley, is not the size of f.
+
+        But as far as the start's violation forced that way, f may have risen as well as fallen.
+        """
+        if self._way is None:
+            return size
+        factor, fall, forced = self._way
+        return min(size, factor * (fall + forced * size))
 
     def keep_up(self, point: Point, iterations: int, now: bool) -> None:
         """Along a run, sizes are taken anew each time that its length has doubled."""
@@ -145,14 +154,21 @@ class Judge:
 
     def is_marginal(self, point: Point) -> bool:
         """Our methods ask more where only the sizes show a violation, as those may be too large."""
-        plain, sized, _, _ = self.ruler.violations(point)
-        return sized > self._tol / _DOUBT and sized * sized > self._tol * plain
+        plain, sized, _, left, first = self.ruler.violations(point)
+        drifted = first < 1e-8 and left > _DOUBT * self._tol  # They have outgrown the start's.
+        return drifted or self._shows_in_sizes_alone(plain, sized)
 
     def is_safe(self, point: Point, y: Vector) -> bool:
-        return max(self.final(point, y)) <= self._tol and not self.is_marginal(point)
+        if max(self.final(point, y)) > self._tol or self.is_marginal(point):
+            return False
+        found = self.ruler.slopes(point, y)
+        return not self._shows_in_sizes_alone(found.plain, found.gain / self.weight)
+
+    def _shows_in_sizes_alone(self, plain: float, sized: float) -> bool:
+        return sized > self._tol / _DOUBT and sized * sized > self._tol * plain
 
     def violation(self, point: Point) -> float:
-        plain, sized, near, left = self.ruler.violations(point)
+        plain, sized, near, left, _ = self.ruler.violations(point)
         # Far enough out any violation is small beside the terms, so it must also have fallen.
         return max(sized / _DOUBT, 1e-3 * left, min(plain, 10 * _MOST_DEMANDED * near))
 
@@ -166,12 +182,13 @@ class Judge:
         """A `thorough` look may evaluate the problem, and is for the point of the sizes."""
         found = self.ruler.slopes(point, y)
         fall = abs((self._start or point).f - point.f)
-        first_order = max(min(found.steepness, self._steepest), CHANGE * fall)
+        first_order = max(self._met(found.steepness), CHANGE * fall)
         weight = max(first_order, self._curvature)
-        if thorough and not self._probed and found.gain > _DOUBT * self._tol * weight:
-            self._probed = self._variation(weight)
+        flat = thorough and not self._probed and not self.sizes.curvature > 0
+        if flat and found.gain > _DOUBT * self._tol * weight:
+            self._probed = max(weight, self._met(self._variation()))
         self.weight = weight = max(weight, self._probed) or 1.0
-        sized = found.gain / weight
+        sized = max(found.gain, 1e-16 * found.steepness) / weight  # Rounding may hide that much.
         plain = min(found.plain, _MOST_DEMANDED * found.gain / max(found.near_steepness, 1e-300))
         if thorough and plain > self._tol and _MOST_DEMANDED * sized < min(plain, 1e-2):
             plain = min(plain, _MOST_DEMANDED * max(sized, self._distance(y, weight)))
@@ -179,6 +196,7 @@ class Judge:
         if thorough and by_curvature and self.sizes.raised:
             # A size that its floor has raised may reach far beyond the curvature at the point.
             sized = max(sized, min(found.gain / (first_order or 1e-300), self._distance(y, weight)))
+            sized = max(sized, found.gain / (max(first_order, 1e3 * self._variation()) or weight))
         total = weight + found.total_steepness
         worth = min(max(1.0, abs(point.f), 1e-3 * found.near_steepness), _DOUBT * total)
         cost = found.cost / (LENIENCY * worth)
@@ -197,16 +215,14 @@ class Judge:
         plain = largest(errors) / max(1.0, largest(point.gradient))
         return max(sized / _DOUBT, min(plain, _MOST_DEMANDED * sized))
 
-    def _variation(self, weight: float) -> float:
-        """The size of an objective whose derivatives at the point do not show it."""
+    def _variation(self) -> float:
+        """How much f changes over a fifth of the sizes, which its derivatives may not show."""
         point, gate = self._inside, self.gate
-        if self.sizes.curvature > 0:
-            return weight
         step = 0.2 * self.sizes.x * skew_direction(point.x.size)
         x = np.where(point.x + step > gate.xu, point.x - step, point.x + step)
         with suppress(NotFiniteError):
-            weight = max(weight, abs(gate.evaluate(x).f - point.f))
-        return weight
+            return abs(gate.evaluate(x).f - point.f)
+        return 0.0
 
     def _distance(self, y: Vector, weight: float) -> float:
         """A slope that is small beside the curvature proves nothing in a valley, but this does."""

@@ -23,7 +23,7 @@ _NOISE = 1e-14
 
 
 class Violations(NamedTuple):
-    """The worst one, by four measures."""
+    """The worst one, by several measures."""
 
     plain: float
     """In the user's units."""
@@ -32,6 +32,8 @@ class Violations(NamedTuple):
     """In near sizes."""
     left: float
     """Over what it was at the start, where that was clearly not 0."""
+    first: float
+    """The worst clear one at the start, in sizes."""
 
 
 class Slopes(NamedTuple):
@@ -106,14 +108,14 @@ def _row_measures(variables: Vector, x: Vector, indptr: Any, indices: Any, data:
 @kernel
 def _sparse_violations(
     variables: Vector, rows: Vector, x: Vector, c: Vector, indptr: Any, indices: Any, data: Vector
-) -> tuple[float, float, float, float]:
+) -> tuple[float, float, float, float, float]:
     return _violations(variables, rows, x, c, _row_measures(variables, x, indptr, indices, data))
 
 
 @kernel
 def _violations(
     variables: Vector, rows: Vector, x: Vector, c: Vector, measures: Vector
-) -> tuple[float, float, float, float]:
+) -> tuple[float, float, float, float, float]:
     xl, xu, sizes, cl, cu, c0 = variables[0], variables[1], variables[3], rows[0], rows[1], rows[2]
     plain = sized = near = first = worst = left = 0.0
     for i in range(x.size):
@@ -140,7 +142,7 @@ def _violations(
         clarity = at_start / min(1.0, first_terms + abs(c0[j]) + abs(limit)) * (at_start > 1e-11)
         first = max(first, at_start / size) if clarity > 1e-6 else first
         left = max(left, hidden / at_start) if clarity > 1e-3 else left
-    return plain, sized, near, max(left, worst / first) if first > 0 else 0.0
+    return plain, sized, near, max(left, worst / first) if first > 0 else 0.0, first
 
 
 @kernel

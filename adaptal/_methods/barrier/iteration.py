@@ -46,7 +46,7 @@ class Barrier(Family):
         self._task, self._rules, self._steering = task, task.rules, options.steering
         model, point, units = standard_form(task)
         self.model, self._warm = model, task.y0 is not None
-        self._newton = Newton(options.factorization, has_slack=model.inner.cl < model.inner.cu)
+        self._newton = Newton(options.factorization, model.inner.cl < model.inner.cu, task.rules)
         if task.y0 is None:
             self._iterate = fresh_iterate(model, point, unit_duals(model), self._newton)
             barrier = options.initial_barrier or Start.barrier

@@ -1,11 +1,13 @@
 """Newton's system for a subproblem, shifted until its inertia is that of a minimizer."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._core.matrices import Mask, Sparse, Symmetric, Vector
-from ..._core.vectors import dot
+from ..._core.rules import Rule, Rules
+from ..._core.vectors import dot, largest
 from ..._forms.model import Model, Point
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
@@ -15,6 +17,12 @@ from .subproblem import Iterate, Subproblem
 
 class NeedsMatricesError(ValueError):
     """A derivative is an operator, which cannot be factorized."""
+
+
+class FlatDirection(Rule):
+    """Along a direction that changes nothing, rounding sets the step's length: shift it away."""
+
+    length, share = 1e3, 1e-6  # Over 1 + ‖x‖∞; and its slope, over the sum of that slope's terms.
 
 
 class Direction(NamedTuple):
@@ -33,8 +41,8 @@ class Newton:
 
     first_shift, least_shift, most_shift = 1e-4, 1e-20, 1e40
 
-    def __init__(self, backend: BackendName, has_slack: Mask) -> None:
-        self.system = RefinedSystem(backend, has_slack)
+    def __init__(self, backend: BackendName, has_slack: Mask, rules: Rules) -> None:
+        self.system, self._rules = RefinedSystem(backend, has_slack), rules
         self.shift = 0.0  # δ
         self._last_shift = 0.0
 
@@ -66,11 +74,20 @@ class Newton:
             top = diagonal + self.shift
             if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, not self.shift):
                 direction = self.solve(residual)
-                if self.system.accurate and np.isfinite(direction.slope):
+                usable = self.system.accurate and math.isfinite(direction.slope)
+                if usable and not self._is_flat(point, direction):
                     self._last_shift = self.shift or self._last_shift
                     return direction
             self._raise_shift()
         return None
+
+    def _is_flat(self, point: Point, direction: Direction) -> bool:
+        if (length := largest(direction.dx)) <= FlatDirection.length:
+            return False
+        terms = dot(abs(self._gradient), abs(direction.dx))
+        far = length > FlatDirection.length * (1 + largest(point.x))
+        flat = far and abs(direction.slope) < FlatDirection.share * terms
+        return flat and self._rules.fire(FlatDirection)
 
     def _raise_shift(self) -> None:
         if self.shift:
