@@ -33,3 +33,13 @@ class Rules:
             return False
         self.fired[rule.name] = self.marks[rule.name] = None
         return True
+
+
+class NoRules(Rules):
+    """For the rules by which a default setting departs from its paper, in the paper setting."""
+
+    def allow(self, rule: type[Rule]) -> bool:
+        return False
+
+    def fire(self, rule: type[Rule]) -> bool:
+        return False

@@ -23,6 +23,7 @@ class Attempt:
         """The best solution, from which the method went on; or else the latest reserve."""
         self._keeps_best, self._steps = options.best_point, family.steps()
         start = next(self._steps)
+        self.first_penalty = start.columns["penalty"]
         self.watch = Watch(run, start, may_restart=options.restarts > 0)
         self._status = self._review(start, shown=run.iterations == 0 and not run.record.best)
 

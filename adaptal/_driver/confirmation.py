@@ -59,7 +59,7 @@ def _settled(run: Run, method: Method) -> Outcome:
 
 def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
     for _ in range(LeaveSaddle.times if run.rules.allow(LeaveSaddle) else 0):
-        if outcome.status != Status.optimal or outcome.convex:
+        if outcome.status != Status.optimal or (outcome.convex and not run.odd_start):
             break
         sizes = np.maximum(run.judge.sizes.x, run.horizon.sizes)
         x = lower_neighbour(run.gate, outcome.point, outcome.y, sizes)
@@ -69,7 +69,7 @@ def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
             method = resolve(name)
         run.x0, run.y0 = x, None if method.interior else outcome.y
         if isinstance(method.options, BoundConstrainedOptions):  # A light one would lead far away.
-            penalty = min(method.options.initial_penalty, outcome.penalty) * LeaveSaddle.cut
+            penalty = LeaveSaddle.cut * outcome.penalty
             method = replace(method, options=replace(method.options, initial_penalty=penalty))
         saddle, outcome = outcome, _settled(run, method)
         outcome = outcome._replace(extras={**saddle.extras, **outcome.extras})

@@ -59,7 +59,7 @@ class Turn:
         spent = options.paper or not options.restarts or agree(self._dead_ends)
         if spent or not self._run.rules.fire(Restart):
             return False
-        penalty = max(Restart.cut * options.initial_penalty, Iterate.least_penalty)
+        penalty = max(Restart.cut * self._attempt.first_penalty, Iterate.least_penalty)
         self._options = replace(options, initial_penalty=penalty, restarts=options.restarts - 1)
         self._begin()
         return True

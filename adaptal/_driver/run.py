@@ -34,6 +34,9 @@ class Run(Task):
     record: Record = field(default_factory=Record)
     judge: Judge = field(init=False)
     horizon: Horizon = field(init=False)
+    odd_start: bool = field(init=False, default=False)
+    """Whether the sizes at the start were extreme, believed or not."""
+    _first: tuple[Point, Vector] = field(init=False)
 
     def prepare(self, interior: bool, paper: bool) -> None:
         """For a family: find a start, the sizes there, and the units to solve in."""
@@ -43,13 +46,13 @@ class Run(Task):
         self.judge.measure_at(start)
         self.horizon = Horizon(self.judge, start, self.tol)
         self._first = start, self.judge.sizes.x
-        self._odd = not paper and frame_for(gate, *self._first, wary=False) is not None
-        frame = frame_for(gate, *self._first, wary=True) if self._odd else None
+        self.odd_start = not paper and frame_for(gate, *self._first, wary=False) is not None
+        frame = frame_for(gate, *self._first, wary=True) if self.odd_start else None
         self.frame = frame if frame is not None and self.rules.fire(Resize) else None
 
     def resize(self) -> bool:
         """Where the start's sizes were odd, take new units from the best feasible point, or it."""
-        if not self._odd or self.resizes >= Resize.times:
+        if not self.odd_start or self.resizes >= Resize.times:
             return False
         point, sizes = self._first
         if (best := self.record.best) is not None and not best.violation:

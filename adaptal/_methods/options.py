@@ -1,10 +1,10 @@
 """Changing the fields of a preset, with values checked against their annotations."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cache
-from typing import Any, Self, get_type_hints
+from typing import Any, ClassVar, Self, get_type_hints
 
 from .._core.names import unknown_name
 from .._core.values import NO_RULES, RuleNames, checked
@@ -18,9 +18,12 @@ _ARGUMENTS = ("x0", "y0", "tol", "max_iter", "time_limit", "verbose", "history",
 class Options:
     """The base of each method's options. Numbers may not be negative."""
 
+    published: ClassVar[Mapping[str, float]] = {}
+    """What options left at None are in the paper setting. Earlier releases had them as defaults."""
+
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these fields replaced."""
-        kinds = _field_types(type(self))
+        kinds = _field_types(self.__class__)
         for name in changes.keys() - kinds.keys():
             if name in _ARGUMENTS:
                 raise ValueError(f"{name} is an argument of its own, not an option of a method")
@@ -53,4 +56,7 @@ class FamilyOptions(Options):
         require_backend(self.factorization)
 
 
-_field_types: Callable[[type], dict[str, Any]] = cache(get_type_hints)
+@cache
+def _field_types(options: Any) -> dict[str, Any]:
+    hints = get_type_hints(options)
+    return {field.name: hints[field.name] for field in fields(options)}

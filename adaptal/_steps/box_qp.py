@@ -40,6 +40,11 @@ class BoxSolver:
         self.factorized = False
         """Whether the last step came from a factorization."""
 
+    @property
+    def shifted(self) -> bool:
+        """Whether that factorization found the model not convex."""
+        return self.factorized and self._newton.shifted
+
     def improve(
         self,
         model: Quadratic,

@@ -1,4 +1,6 @@
-"""Mehrotra's predictor-corrector method on the box QP, run just far enough to show the face."""
+"""Mehrotra's predictor-corrector method on the box QP, run just far enough for a good step."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,39 +10,47 @@ from .._core.vectors import dot
 from .shifted import ShiftedModel
 
 
+class PathEnd(NamedTuple):
+    inside: Vector
+    """An interior point near the minimizer."""
+    on_face: Vector
+    """The same with its active bounds made exact."""
+    barrier: Vector
+    """What the last factorization added to the diagonal."""
+
+
 def follow_central_path(
-    model: ShiftedModel,
-    step: Vector,
-    lower: Vector,
-    upper: Vector,
-    most_steps: int,
-    accuracy: float,
-) -> tuple[Vector, Vector]:
-    """An interior point near the minimizer, and the same with its active bounds made exact.
+    model: ShiftedModel, lower: Vector, upper: Vector, most_steps: int, accuracy: float
+) -> PathEnd | None:
+    """Until the gap is `accuracy` of the decrease. None if the box has no interior.
 
     Arrays of twice the length hold a value for each lower bound and then for each upper bound.
     """
-    gradient, n = model.model.gradient, step.size
+    gradient, n = model.model.gradient, lower.size
     inside, slacks, duals = _first_point(gradient, model.diagonal, lower, upper)
     if not slacks.min() > 0:
-        return step, step
+        return None
     free, active, unsolved = np.ones(n, bool), np.zeros(2 * n, bool), 1.0
+    slope = model.slope(inside)
     for _ in range(most_steps):
         ratios, shift = duals / slacks, model.shift
-        if not model.factor(free, ratios[:n] + ratios[n:]):
+        if not model.factor(free, barrier := ratios[:n] + ratios[n:]):
             break
-        unsolved = unsolved if model.shift == shift else 1.0
+        if model.shift != shift:
+            unsolved, slope = 1.0, model.slope(inside)
+        pushes = _corrected_pushes(model.solve(-slope), slacks, duals)
+        direction = model.refined(pushes[:n] - pushes[n:] - slope, accuracy)
+        if not np.isfinite(direction).all():
+            break
+        unsolved *= 1 - _advance(inside, slacks, duals, active, direction, pushes)
         slope = model.slope(inside)
         gap = dot(slacks, duals) / (1e-300 + abs(dot(inside, slope + gradient)))
         if max(gap, unsolved) < accuracy:
             break
-        pushes = _corrected_pushes(model.solve(-slope), slacks, duals)
-        direction = model.solve(pushes[:n] - pushes[n:] - slope)
-        if not np.isfinite(direction).all():
-            break
-        unsolved *= 1 - _advance(inside, slacks, duals, active, direction, pushes)
     inside = np.clip(inside, lower, upper)
-    return inside, np.where(active[:n], lower, np.where(active[n:], upper, inside))
+    return PathEnd(
+        inside, np.where(active[:n], lower, np.where(active[n:], upper, inside)), barrier
+    )
 
 
 @kernel

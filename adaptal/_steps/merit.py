@@ -17,7 +17,7 @@ from .._forms.model import Model, NotFiniteError, Point
 class SecondOrder(Rule):
     """Under a heavy penalty, the curvature of c would confine uncorrected steps to a crawl."""
 
-    most = 3
+    most = 6
     good, slight = 0.9, 0.1  # Of the predicted fall: one that needs none, an error worth none.
 
 
@@ -46,18 +46,18 @@ class Merit(NamedTuple):
         """ν: a change of L below this may be rounding error."""
         return _noise(point.f, point.c, self.y, self.penalty)
 
-    def trial(self, point: Point, length: float, step: Vector) -> Point | None:
-        """The values at x + length·step, if they are finite."""
+    def trial(self, point: Point, step: Vector) -> Point | None:
+        """The values at x + step, if they are finite."""
         model = self.model
         try:
-            trial = model.evaluate(moved(point.x, length, step, model.xl, model.xu))
+            trial = model.evaluate(moved(point.x, 1.0, step, model.xl, model.xu))
         except NotFiniteError:
             return None
         return trial if math.isfinite(self.value(trial)) else None
 
-    def full_step(self, point: Point, step: Vector, predicted: float) -> Point | None:
+    def corrected_trial(self, point: Point, step: Vector, predicted: float) -> Point | None:
         """x + step, bent back towards the linearized constraints while that lowers L."""
-        trial = self.trial(point, 1.0, step)
+        trial = self.trial(point, step)
         if trial is None or self.correction is None:
             return trial
         good = self.value(point) + self.noise(point) - SecondOrder.good * predicted
@@ -69,7 +69,7 @@ class Merit(NamedTuple):
                 SecondOrder
             ):
                 break
-            corrected = self.trial(trial, 1.0, self.correction(error))
+            corrected = self.trial(trial, self.correction(error))
             if corrected is None or self.value(corrected) >= self.value(trial):
                 break
             trial = corrected

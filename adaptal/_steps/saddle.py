@@ -88,7 +88,7 @@ def _search(
     if not bend < 0:
         return None
     # A large constant in f hides the fall along a short step.
-    longest = max(0.5, (1e-11 * abs(here.f) / -bend) ** 0.5)
+    longest = max(0.5, float(1e-11 * abs(here.f) / -bend) ** 0.5)
     for length in longest * 0.25 ** np.arange(16):
         step = length * direction
         if ((model.xl <= step + 1e-6 * length) & (step - 1e-6 * length <= model.xu)).all():

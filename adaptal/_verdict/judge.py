@@ -88,6 +88,8 @@ class Judge:
         self.sizes: Sizes
         self.weight = 1.0
         """The size of the objective, at the latest point whose errors were measured."""
+        self.first_weight = math.inf
+        """That at the start, if it is known."""
         self._due = 50
         self._measured_at: Point | None = None
         self._final: tuple[Point, Vector, Residuals] | None = None
@@ -161,7 +163,9 @@ class Judge:
     def is_safe(self, point: Point, y: Vector) -> bool:
         if max(self.final(point, y)) > self._tol or self.is_marginal(point):
             return False
-        found = self.ruler.slopes(point, y)
+        found, fall = self.ruler.slopes(point, y), abs((self._start or point).f - point.f)
+        if found.gain > _DOUBT * self._tol * max(_DOUBT * self.first_weight, fall):
+            return False  # The sizes have grown on a way that did nothing for f.
         return not self._shows_in_sizes_alone(found.plain, found.gain / self.weight)
 
     def _shows_in_sizes_alone(self, plain: float, sized: float) -> bool:

@@ -26,7 +26,8 @@ class Horizon:
         self._judge, self._model, self._start, self._tol = judge, judge.gate, start, tol
         self.sizes: Vector = judge.sizes.x
         curvature = judge.sizes.curvature if judge.sizes.curvature > 0 else 0.0
-        self._unit = max(largest(start.gradient * self.sizes), curvature) or 1.0
+        weight = max(largest(start.gradient * self.sizes), curvature)
+        self._unit, judge.first_weight = weight or 1.0, weight or np.inf
         self._refuted, self._seen_midway = np.inf, False
 
     def reached(self, point: Point, feasible: bool) -> bool:

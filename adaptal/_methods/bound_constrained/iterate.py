@@ -1,10 +1,43 @@
 """The triple (x, y, μ) and the paper's measures at it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._core.matrices import Hessian, Vector, transpose_times
+from ..._core.rules import Rule, Rules
 from ..._core.vectors import combined, dot, largest, projected_norms
 from ..._forms.model import Model, Point
+
+
+class StepMultipliers(Rule):
+    """π divides the error of a step's linearization, and the rounding of c, by μ. These do not."""
+
+
+class GaussNewton(Rule):
+    """Huge estimates of y make the model indefinite, its steps short, and the estimates huge."""
+
+    error = 10.0  # Their F_L, over that of y and over ‖∇f‖₂.
+    residual = 0.5  # A convex model that leaves this share of the violation needs them even so.
+
+
+class QuickCut(Rule):
+    """One cut by the published 0.7 usually meets (13c) again, so a decade of μ takes six steps."""
+
+    factor = 0.1
+
+
+class Stride(NamedTuple):
+    """How an accepted step went."""
+
+    before: float
+    """‖c‖₂ where it began."""
+    linearized: Vector
+    """c + Js."""
+    ratio: float
+    """The actual reduction of L over the predicted one."""
+    confined: bool
+    shifted: bool
 
 
 def required_decrease(attainable: float, violation: float, target: float) -> float:
@@ -21,17 +54,37 @@ class Iterate:
 
     least_penalty, penalty_cut, steering_cut = 1e-12, 0.1, 0.7  # γ_μ outside and within steering
 
-    def __init__(self, model: Model, y: Vector, penalty: float, tol: float) -> None:
-        self.model, self.y, self.penalty = model, y, penalty
+    def __init__(self, model: Model, y: Vector, penalty: float, tol: float, rules: Rules) -> None:
+        self.model, self.y, self.penalty, self.rules = model, y, penalty, rules
         self.least_target = tol
         """The targets stop falling near this; rounding would make lower ones unreachable."""
-        self.predicted_multipliers = y
-        """π with c replaced by the last step's linearization, whose error π would divide by μ."""
+        self.step_multipliers = y
+        """y + (c + Js)/μ for the last step s, which is π as that step predicted it."""
+        self.doubtful = False
+        """Whether they are too far off to be used in the Hessian."""
+        self.stride: Stride | None = None
+        """The step that has just been taken, if any."""
         self._best: tuple[Vector, float] | None = None
         self.move_to(model.start)
 
+    def advance_to(self, point: Point, stride: Stride) -> None:
+        self.step_multipliers = combined(1 / self.penalty, stride.linearized, self.y)
+        self.move_to(point)
+        self.stride = stride
+        if self.rules.allow(StepMultipliers) or self.rules.allow(GaussNewton):
+            slope = point.gradient + transpose_times(point.jacobian, self.step_multipliers)
+            self._step_error = self.measure(slope)[0]
+            usual = max(self.lagrangian_measure()[0], dot(point.gradient, point.gradient) ** 0.5)
+            left = dot(stride.linearized, stride.linearized) ** 0.5
+            needed = left >= GaussNewton.residual * stride.before and not stride.shifted
+            self.doubtful = not (needed or self._step_error <= GaussNewton.error * usual)
+
+    def curvature_multipliers(self) -> Vector:
+        """For the Hessian, in the default setting."""
+        return self.y if self.doubtful and self.rules.fire(GaussNewton) else self.step_multipliers
+
     def move_to(self, point: Point) -> None:
-        self.point = point
+        self.point, self.stride, self._step_error = point, None, np.inf
         self._hessians: list[tuple[Vector, Hessian]] = []
         self.lower, self.upper = self.model.xl - point.x, self.model.xu - point.x
         self.violation = dot(point.c, point.c) ** 0.5  # ‖c‖₂
@@ -49,6 +102,10 @@ class Iterate:
         self.penalty, self._best = penalty, None
         self.gradient = combined(penalty, self.lagrangian_gradient, self.feasibility_gradient)
         self.augmented_measure = self.measure(self.gradient)  # F_AL
+
+    def steering_factor(self) -> float:
+        """For a cut that is about to be made."""
+        return QuickCut.factor if self.rules.fire(QuickCut) else self.steering_cut
 
     def cut_penalty(self, factor: float) -> bool:
         """μ ← factor·μ, down to its floor. False if it was there already."""
@@ -78,11 +135,14 @@ class Iterate:
         return combined(1 / self.penalty, self.point.c, self.y)
 
     def best_multipliers(self) -> tuple[Vector, float]:
-        """ŷ, whichever of π and y has the smaller ‖F_L‖₂ as (15) asks, and that norm."""
+        """ŷ, the estimate with the least ‖F_L‖₂ as (15) asks, and that norm."""
         if self._best is None:
             with_y = self.lagrangian_measure()[0]
             with_pi = self.measure(self.gradient / self.penalty)[0]
-            self._best = (
-                (self.first_order_multipliers(), with_pi) if with_pi <= with_y else (self.y, with_y)
-            )
+            if self._step_error < min(with_y, with_pi) and self.rules.fire(StepMultipliers):
+                self._best = self.step_multipliers, self._step_error
+            elif with_pi <= with_y:
+                self._best = self.first_order_multipliers(), with_pi
+            else:
+                self._best = self.y, with_y
         return self._best

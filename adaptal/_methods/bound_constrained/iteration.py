@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Vector, times
+from ..._core.rules import NoRules
+from ..._core.vectors import largest
 from ..._forms.model import Model
 from ..._forms.scaling import scaled
 from ..._forms.slacks import WithSlacks
 from ..._forms.units import measure_units
-from ..._steps.acceptance import Acceptance
+from ..._steps.acceptance import Acceptance, Proposal
 from ..._steps.box_qp import BoxSolver
 from ..._steps.merit import Merit
 from ..._steps.quadratic import Quadratic, reduction
 from ..contract import AimLower, Ending, Family, Offer, Step, Steps, Task
-from .iterate import Iterate
+from .first_penalty import first_penalty
+from .iterate import Iterate, Stride
 from .options import BoundConstrainedOptions
 
 
@@ -42,7 +45,11 @@ class BoundConstrained(Family):
         else:
             self.model = WithSlacks(scaled(model, self.largest_gradient, measure_units(model)))
         y = np.zeros(model.cl.size) if task.y0 is None else self.model.from_original(task.y0)
-        self.iterate = Iterate(self.model, y, options.initial_penalty, task.tol)
+        self.departures = rules = NoRules() if options.paper else task.rules
+        penalty = options.initial_penalty or first_penalty(
+            self.model.start, options.published["initial_penalty"], options.factorization, rules
+        )
+        self.iterate = Iterate(self.model, y, penalty, task.tol, rules)
         self.steering_cuts, self.stuck = 0, False
 
     def steps(self) -> Steps:
@@ -106,13 +113,13 @@ class BoundConstrained(Family):
         step, predicted = self._direction(cauchy)
         correction = None if self._paper else self.box_solver.correction
         merit = Merit(iterate.model, iterate.y, iterate.penalty, correction, self._task.rules)
-        trial = self.acceptance.take(merit, point, step, predicted)
-        if trial is None:
-            self.stuck = self.acceptance.exhausted(point)
+        confined = largest(step) >= 0.999 * cauchy.radius
+        proposal = Proposal(step, predicted, confined, self.box_solver.factorized)
+        if (trial := self.acceptance.take(merit, point, proposal)) is None:
+            iterate.stride, self.stuck = None, self.acceptance.exhausted(point)
             return
-        linearized = point.c + times(point.jacobian, step)
-        iterate.predicted_multipliers = iterate.y + linearized / iterate.penalty
-        before = iterate.augmented_measure[0]
-        iterate.move_to(trial)
-        idle = merit.value(point) - merit.value(trial) <= merit.noise(point)
-        self.stuck = idle and iterate.augmented_measure[0] >= 0.999 * before
+        fall, noise = merit.value(point) - merit.value(trial), merit.noise(point)
+        linearized, before = point.c + times(point.jacobian, step), iterate.augmented_measure[0]
+        ratio, shifted = (fall + noise) / (predicted + noise or 1.0), self.box_solver.shifted
+        iterate.advance_to(trial, Stride(iterate.violation, linearized, ratio, confined, shifted))
+        self.stuck = fall <= noise and iterate.augmented_measure[0] >= 0.999 * before

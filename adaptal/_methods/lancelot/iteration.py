@@ -27,7 +27,7 @@ class Lancelot(BoundConstrained):
         step = "cg" if options.paper and options.step == "auto" else options.step
         self.box_solver = BoxSolver(step, options.factorization, False, task.rules)
         self._options, self.targets = options, Targets(self.iterate, options)
-        self.acceptance = LancelotRegion()
+        self.acceptance = LancelotRegion(self.departures)
         if options.paper:
             self.box_solver.face_tolerance = self.published_face_tolerance
         rows = np.zeros(self.model.xl.size + 1, np.int32)
@@ -41,8 +41,8 @@ class Lancelot(BoundConstrained):
         if options.steering and iterate.penalty > options.steering_floor:
             cauchy = self._steer()
         if options.direction_model == "newton":  # q_N, with π in the Hessian
-            pi = iterate.first_order_multipliers() if self._paper else iterate.predicted_multipliers
-            cauchy = self._cauchy_step(self._model(pi))
+            pi = iterate.first_order_multipliers if self._paper else iterate.curvature_multipliers
+            cauchy = self._cauchy_step(self._model(pi()))
         self._step_from(cauchy or self._cauchy_step(self._model(iterate.y)))
         self._task.counts["inner"] += 1
 
@@ -80,7 +80,7 @@ class Lancelot(BoundConstrained):
             cauchy = self._cauchy_step(self._model(iterate.y))
             enough = cauchy.violation_decrease >= required and iterate.augmented_measure[0] > 0
             allowed = iterate.penalty > options.steering_floor and self.steering_cuts < most_cuts
-            if enough or not allowed or not iterate.cut_penalty(iterate.steering_cut):
+            if enough or not allowed or not iterate.cut_penalty(iterate.steering_factor()):
                 return cauchy
             self.steering_cuts += 1
 

@@ -1,7 +1,8 @@
 """The options of the LANCELOT family."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ..bound_constrained.options import BoundConstrainedOptions
 
@@ -10,10 +11,11 @@ from ..bound_constrained.options import BoundConstrainedOptions
 class LancelotOptions(BoundConstrainedOptions):
     """`docs/lancelot.md` describes each field."""
 
-    initial_penalty: float = 0.1
     max_steering_cuts: int | None = None
     direction_model: Literal["newton", "steering"] = "newton"
     cauchy_search: Literal["auto", "exact", "backtracking"] = "auto"
+
+    published: ClassVar[Mapping[str, float]] = {"initial_penalty": 0.1}
 
     def default_tol(self, preset_tol: float) -> float:
         return 1e-6 if self.paper else preset_tol

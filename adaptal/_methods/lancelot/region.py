@@ -1,11 +1,8 @@
 """The trust region with LANCELOT's constants, whose radius follows the length of the steps."""
 
-from ..._core.matrices import Vector
 from ..._core.rules import Rule
 from ..._core.vectors import largest
-from ..._forms.model import Point
-from ..._steps.acceptance import TrustRegion
-from ..._steps.merit import Merit
+from ..._steps.acceptance import Proposal, TrustRegion
 
 
 class ReopenRegion(Rule):
@@ -17,14 +14,14 @@ class ReopenRegion(Rule):
 class LancelotRegion(TrustRegion):
     successful, shrink, grow = 0.01, 0.25, 2.0
 
-    def take(self, merit: Merit, point: Point, step: Vector, predicted: float) -> Point | None:
-        """Accept if (actual + ν) / (predicted + ν) ≥ 0.01."""
-        noise, length = merit.noise(point), largest(step)
-        ceiling, predicted = merit.value(point) + noise, predicted + noise
-        trial = merit.full_step(point, step, predicted)
-        if trial is None or not merit.admits(trial, ceiling - self.successful * predicted):
+    def _after_failure(self, proposal: Proposal, salvaged: bool) -> None:
+        length = largest(proposal.step)
+        if salvaged:
+            self.size *= TrustRegion.shrink
+        else:
             self.size = self.shrink * (length if 0 < length < self.size else self.size)
-            return None
-        if ceiling - merit.value(trial) >= self.very_successful * predicted:
-            self.size = min(max(self.size, self.grow * length), self.largest_size)
-        return trial
+
+    def _after_success(self, proposal: Proposal, very: bool) -> None:
+        if very:
+            reach = self._growth(proposal, very) * largest(proposal.step)
+            self.size = min(max(self.size, reach), self.largest_size)

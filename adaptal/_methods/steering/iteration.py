@@ -17,7 +17,8 @@ from .updates import adaptive_multipliers, basic_multipliers, basic_penalty, cau
 class Steering(BoundConstrained):
     def __init__(self, task: Task, options: SteeringOptions) -> None:
         super().__init__(task, options)
-        self.acceptance = LineSearch() if options.acceptance == "line-search" else TrustRegion()
+        acceptance = LineSearch if options.acceptance == "line-search" else TrustRegion
+        self.acceptance = acceptance(self.departures)
         self.box_solver = BoxSolver(
             options.step,
             options.factorization,

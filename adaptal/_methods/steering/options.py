@@ -1,9 +1,9 @@
 """The options of the steering family."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from ..bound_constrained.iterate import Iterate
 from ..bound_constrained.options import BoundConstrainedOptions
@@ -18,13 +18,18 @@ class SteeringOptions(BoundConstrainedOptions):
     multiplier_rule: Literal["basic", "adaptive"] | Callable[[Any], Any] = "adaptive"
     penalty_rule: Literal["basic"] | Callable[[Any], Any] = "basic"
     multiplier_bound: float = math.inf
-    steering_cut: float = Iterate.steering_cut
+    steering_cut: float | None = None
     penalty_cut: float = Iterate.penalty_cut
+
+    published: ClassVar[Mapping[str, float]] = {
+        "initial_penalty": 1.0,
+        "steering_cut": Iterate.steering_cut,
+    }
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if callable(self.steering_rule) and not self.steering:
             raise ValueError("steering_rule needs a method that steers, such as aal-ls")
         for name in ("steering_cut", "penalty_cut"):
-            if not 0 < getattr(self, name) <= 0.99:
-                raise ValueError(f"{name} must be in (0, 0.99], got {getattr(self, name)!r}")
+            if (cut := getattr(self, name)) is not None and not 0 < cut <= 0.99:
+                raise ValueError(f"{name} must be in (0, 0.99], got {cut!r}")

@@ -11,7 +11,7 @@ from ..._problem.arguments import finite_vector
 from ..._steps.acceptance import Acceptance
 from ..._steps.cauchy import feasibility_cauchy, lagrangian_cauchy
 from ..._steps.quadratic import Quadratic
-from ..bound_constrained.iterate import Iterate
+from ..bound_constrained.iterate import Iterate, QuickCut
 from ..bound_constrained.iteration import CauchyStep
 from .options import SteeringOptions
 
@@ -53,7 +53,11 @@ class State:
         first_stationarity = max(1.0, min(1e2, iterate.lagrangian_measure()[1]))  # (21)
         self.violation_target = self._last_target = options.violation_target or first_violation
         self.stationarity_target = options.stationarity_target or first_stationarity
-        self.steering_cut, self.penalty_cut = options.steering_cut, options.penalty_cut
+        self._quick = options.steering_cut is None and iterate.rules.allow(QuickCut)
+        self.steering_cut = (
+            QuickCut.factor if self._quick else options.steering_cut or Iterate.steering_cut
+        )
+        self.penalty_cut = options.penalty_cut
         self.stuck = self.updated = False
         self.memory: dict[Any, Any] = {}
         self._begin_step()
@@ -76,7 +80,10 @@ class State:
         return self._iterate.first_order_multipliers()
 
     def best_estimate(self) -> tuple[Vector, float]:
-        """(15): whichever of π and y has the smaller ‖F_L‖₂, and that norm."""
+        """(15): the estimate with the least ‖F_L‖₂, and that norm.
+
+        It is y or π or, in the default setting, π as the last step predicted it.
+        """
         estimate, error = self._iterate.best_multipliers()
         return estimate.copy(), error
 
@@ -97,6 +104,13 @@ class State:
         """Algorithm 2: Δq_v(s̄), its fall by the Cauchy step for L at the present μ."""
         return self._cauchy_step().violation_decrease
 
+    def _steer(self) -> bool:
+        """One cut by steering, where that is on."""
+        changed = self.steering and self.cut_penalty(self.steering_cut)
+        if changed and self._quick:
+            self._iterate.rules.fire(QuickCut)
+        return changed
+
     def _begin_step(self) -> None:
         """ε_k and Γ are BAL's until Algorithm 1 has run."""
         self._missed, self._stretch, self._cuts = 0.0, 2.0, 0
@@ -107,7 +121,7 @@ class State:
         iterate, acceptance = self._iterate, self._acceptance
         if self._cauchy is None or self._cauchy.model.gradient is not iterate.gradient:
             hessian = iterate.hessian(
-                iterate.y if self._options.paper else iterate.predicted_multipliers
+                iterate.y if self._options.paper else iterate.curvature_multipliers()
             )
             model = Quadratic(iterate.gradient, hessian, iterate.penalty, iterate.point.jacobian)
             radius = self._stretch * acceptance.radius(iterate.augmented_measure[0])
@@ -120,11 +134,14 @@ class State:
         """Lines 31 to 33 of Algorithm 3, for γ_t = 0.1 and ε = ½: move y, and tighten t and T."""
         iterate, t = self._iterate, self.violation_target
         estimate = finite_vector("the multiplier rule's result", estimate, iterate.y.size)
-        bound = max(self._options.multiplier_bound, self._last_target**-0.5)
-        iterate.set_multipliers(bounded_update(iterate.y, estimate, bound))
+        self._move_multipliers(estimate)
         self.violation_target = max(min(0.1 * t, t * t**0.5), iterate.least_target)
         self._last_target, self.updated = t, True
         self.tighten_stationarity()
+
+    def _move_multipliers(self, estimate: Vector) -> None:
+        bound = max(self._options.multiplier_bound, self._last_target**-0.5)
+        self._iterate.set_multipliers(bounded_update(self._iterate.y, estimate, bound))
 
 
 def bounded_update(y: Vector, estimate: Vector, bound: float) -> Vector:

@@ -1,16 +1,18 @@
-"""BAL's and AAL's rules for μ and y. They use the public `State` alone, as a user's do."""
+"""BAL's and AAL's rules for μ and y, which plug in as a user's do."""
 
 from ..._core.matrices import Vector
 from ..bound_constrained.iterate import required_decrease
+from .departures import instead_of_keeping, steer_by_last_step, update_early
 from .state import State
 
 
 def cauchy_steering(state: State) -> None:
     """AAL, lines 16 to 25 of Algorithm 3: cut μ until the Cauchy step meets (13c)."""
+    steer_by_last_step(state)
     attainable = 1e-4 * state.attainable_decrease()  # κ3
     required = required_decrease(attainable, state.violation, state.violation_target)
     while not (state.cauchy_decrease() >= required and state.subproblem_error > 0):
-        if not (state.steering and state.cut_penalty(state.steering_cut)):
+        if not state._steer():
             break
 
 
@@ -25,7 +27,12 @@ def adaptive_multipliers(state: State) -> Vector | None:
     if state.violation > state.violation_target:
         return None
     estimate, error = state.best_estimate()
-    return estimate if _solved(state) or error <= state.stationarity_target else None
+    if error <= state.stationarity_target:
+        return estimate
+    if _solved(state):
+        return instead_of_keeping(state, estimate)
+    update_early(state)
+    return None
 
 
 def basic_penalty(state: State) -> None:
