@@ -1,7 +1,7 @@
 """Changing the fields of a preset, with values checked against their annotations."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any, ClassVar, Self, get_type_hints
@@ -23,7 +23,7 @@ class Options:
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these fields replaced."""
-        kinds = _field_types(self.__class__)
+        kinds = _field_types(type(self))
         for name in changes.keys() - kinds.keys():
             if name in _ARGUMENTS:
                 raise ValueError(f"{name} is an argument of its own, not an option of a method")
@@ -56,7 +56,9 @@ class FamilyOptions(Options):
         require_backend(self.factorization)
 
 
-@cache
-def _field_types(options: Any) -> dict[str, Any]:
+def _types_of_fields(options: Any) -> dict[str, Any]:
     hints = get_type_hints(options)
     return {field.name: hints[field.name] for field in fields(options)}
+
+
+_field_types: Callable[[type], dict[str, Any]] = cache(_types_of_fields)

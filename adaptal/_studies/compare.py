@@ -11,13 +11,13 @@ from tqdm import tqdm
 
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import STEERING_METHODS
-from .definition import define, differences
+from .definition import as_recorded, define, differences
 from .progress import complete
 from .runners import runner_for
 from .runs import Compile, Entrant, Inspect, Run
 from .settings import checked_entrant
 from .sources import Given, Source, gather_sources
-from .store import holds_study, new_header, open_store
+from .store import new_header, open_store, stored_definition
 from .study import KIND, Study
 from .tasks import Runner
 
@@ -75,7 +75,9 @@ def compare(
     seconds = solvers[0].time_limit
     sources = gather_sources(problems)
     folder = None if out is None else Path(out).expanduser()
-    resuming = folder is not None and holds_study(folder)
+    resuming = stored_definition(folder)
+    if isinstance(stored := resuming.get("methods"), dict):
+        solvers = tuple(as_recorded(solver, stored.get(solver.label)) for solver in solvers)
     runs = {(p.label, s.label): Run(p, s) for p in sources for s in solvers}
 
     with workers as runner:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from .._methods.registry import resolve
@@ -35,6 +36,18 @@ def solver_settings(solver: Entrant) -> Definition:
     chosen = vars(resolve(solver.method, solver.options).options)
     options = {name: code_digest(v) if callable(v) else v for name, v in chosen.items()}
     return {"tol": solver.tol, "max_iter": solver.max_iter, "options": options}
+
+
+def as_recorded(solver: Entrant, stored: Any) -> Entrant:
+    """A study that an earlier release began under other defaults goes on under those."""
+    there = stored.get("options") if isinstance(stored, dict) else None
+    options = resolve(solver.method, solver.options).options
+    former = {
+        name: value
+        for name, value in options.published.items()
+        if isinstance(there, dict) and there.get(name) == value and getattr(options, name) is None
+    }
+    return replace(solver, options={**solver.options, **former}) if former else solver
 
 
 def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterator[str]:

@@ -88,6 +88,11 @@ def read_header(folder: Path) -> Header:
     return header
 
 
+def stored_definition(folder: Path | None) -> dict[str, Any]:
+    """Empty unless the folder holds a study."""
+    return read_header(folder)["definition"] if folder is not None and holds_study(folder) else {}
+
+
 def read_rows(folder: Path, key: Sequence[str]) -> list[Row]:
     return _parse_rows(folder / ROWS, key)[0]
 

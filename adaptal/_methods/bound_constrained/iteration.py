@@ -14,10 +14,10 @@ from ..._forms.slacks import WithSlacks
 from ..._forms.units import measure_units
 from ..._steps.acceptance import Acceptance, Proposal
 from ..._steps.box_qp import BoxSolver
+from ..._steps.first_penalty import first_penalty
 from ..._steps.merit import Merit
 from ..._steps.quadratic import Quadratic, reduction
 from ..contract import AimLower, Ending, Family, Offer, Step, Steps, Task
-from .first_penalty import first_penalty
 from .iterate import Iterate, Stride
 from .options import BoundConstrainedOptions
 
@@ -47,7 +47,11 @@ class BoundConstrained(Family):
         y = np.zeros(model.cl.size) if task.y0 is None else self.model.from_original(task.y0)
         self.departures = rules = NoRules() if options.paper else task.rules
         penalty = options.initial_penalty or first_penalty(
-            self.model.start, options.published["initial_penalty"], options.factorization, rules
+            self.model.start,
+            self.largest_gradient,
+            options.published["initial_penalty"],
+            options.factorization,
+            rules,
         )
         self.iterate = Iterate(self.model, y, penalty, task.tol, rules)
         self.steering_cuts, self.stuck = 0, False

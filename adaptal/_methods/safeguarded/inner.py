@@ -26,6 +26,10 @@ class BottomlessSubproblem(Rule):
     violation_growth, value = 1e4, -1e40
 
 
+class KeepModelSteps(Rule):
+    """Where one subproblem needed model steps, the active-set steps of the next would be wasted."""
+
+
 class End(Enum):
     solved = auto()
     failed = auto()
@@ -36,7 +40,7 @@ class InnerSolver:
     def __init__(self, model: OneSided, options: SafeguardedOptions, rules: Rules) -> None:
         self._options, self._rules = options, rules
         self._active_set = ActiveSetStep(options, rules)
-        self._model_step = ModelStep(model, options, rules)
+        self._model_step, self._needed_model = ModelStep(model, options, rules), False
 
     def minimize(
         self, subproblem: Subproblem, start: Point, solved: Callable[[Iterate], bool]
@@ -52,9 +56,12 @@ class InnerSolver:
             1.0, largest(excess(model, start))
         )
         switch, level = math.inf if patience is None else patience, False
+        if self._needed_model and end is None and rules.fire(KeepModelSteps):
+            switch = 0
         while end is None:
             # Close to rounding level the face is known, and Newton's step on it is more accurate.
             by_model = count == switch or (count > switch and not level)
+            self._needed_model |= by_model and not self._options.paper
             found = self._model_step.take(subproblem, iterate) if by_model else None
             found = found or self._active_set.take(subproblem, iterate, previous)
             previous, iterate, count = iterate, found or iterate, count + 1

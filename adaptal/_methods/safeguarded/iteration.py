@@ -18,7 +18,7 @@ from .acceleration import Acceleration
 from .inner import End, InnerSolver
 from .measures import Errors, kkt_errors, subproblem_solved, violation_is_stationary
 from .options import SafeguardedOptions
-from .parameters import Parameters
+from .parameters import LARGEST_GRADIENT, Parameters
 from .subproblem import Subproblem
 
 # Each `stop_reason` that calls for a sentence. docs/safeguarded.md has the paper's codes.
@@ -33,16 +33,14 @@ _REASONS = {
 
 class Safeguarded(Family):
     model: OneSided
-    largest_gradient, largest_rho, most_failures = 1.0, 1e20, 3
+    largest_rho, most_failures = 1e20, 3
 
     def __init__(self, task: Task, options: SafeguardedOptions) -> None:
         self._task, self._tol, self._options = task, task.tol, options
         model = task.begin()
-        model = scaled(
-            model, self.largest_gradient, None if options.paper else measure_units(model)
-        )
+        model = scaled(model, LARGEST_GRADIENT, None if options.paper else measure_units(model))
         self.model = model = OneSided(model)
-        self._parameters = Parameters(model, options, task.y0)
+        self._parameters = Parameters(model, options, task.y0, task.rules)
         self._inner = InnerSolver(model, options, task.rules)
         self._acceleration = Acceleration(model, options.factorization, task.rules)
         self._outer = self._failures = 0

@@ -13,7 +13,7 @@ from ..._steps.penalties import phr
 from ..._steps.quadratic import Quadratic, reduction
 from .active_set import factorizes
 from .options import SafeguardedOptions
-from .search import backtrack
+from .search import backtrack, decreases
 from .subproblem import Iterate, Subproblem, Trial
 
 
@@ -24,13 +24,15 @@ class ModelStep:
     alone lets it see the kinks of PHR's function ahead, as it sees the bounds.
     """
 
+    first_radius, corrected_cuts = 100.0, 10
+
     def __init__(self, model: OneSided, options: SafeguardedOptions, rules: Rules) -> None:
         self._options, self._widened, self._rules = options, WithSlacks(model), rules
         self._solvers = {
             True: BoxSolver("factorization", options.factorization, False, rules),
             False: BoxSolver("cg", options.factorization, False, rules),
         }
-        self._radius = max(1.0, largest(model.start.x))
+        self._radius = self.first_radius * max(1.0, largest(model.start.x))
         self._predicted: tuple[Iterate | None, Vector] = (None, np.empty(0))
 
     def take(self, subproblem: Subproblem, iterate: Iterate) -> Iterate | None:
@@ -49,20 +51,20 @@ class ModelStep:
             self._radius *= 0.1
             return None
         linearized = point.c + times(point.jacobian, direction)
-        trial = subproblem.trial(point, 1.0, direction)
-        if trial is not None:
-            predicted = subproblem.rho * reduction(*model, step, False)
-            trial = _corrected(
-                subproblem, iterate, trial, linearized, predicted, solver, self._rules
-            )
-        found = backtrack(subproblem, iterate, direction, 1.0, trial)
-        if found is None:
+        predicted = subproblem.rho * reduction(*model, step, False)
+        for cuts in range(self.corrected_cuts + 1):
+            length, found = 0.5**cuts, None
+            if (trial := subproblem.trial(point, length, direction)) is not None:
+                aim = point.c + length * (linearized - point.c), length * predicted
+                trial = _corrected(subproblem, iterate, trial, *aim, solver, self._rules)
+                if decreases(iterate, trial, -length * abs(predicted)):
+                    found = subproblem.accept(trial)
+            if found is not None:
+                break
+        if (found := found or backtrack(subproblem, iterate, direction, length, None)) is None:
             return None
         taken = largest(found.point.x - point.x)
-        if trial is not None and found.point is trial.point:
-            self._radius = max(self._radius, 3 * taken)
-        else:
-            self._radius = max(0.1 * self._radius, 2 * taken)
+        self._radius = max(0.5 * self._radius, 2 * taken) if cuts else max(self._radius, 3 * taken)
         self._predicted = (found, subproblem.terms(linearized).slopes)
         return found
 

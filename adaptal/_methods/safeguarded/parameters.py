@@ -3,13 +3,18 @@
 import numpy as np
 
 from ..._core.matrices import Vector
+from ..._core.rules import Rules
 from ..._core.vectors import dot, largest
 from ..._forms.model import excess
 from ..._forms.one_sided import OneSided
+from ..._forms.slacks import WithSlacks
+from ..._steps.first_penalty import first_penalty
 from ..._steps.penalties import PENALTY_FUNCTIONS
 from .measures import progress
 from .options import SafeguardedOptions
 from .subproblem import Iterate, Subproblem
+
+LARGEST_GRADIENT = 1.0
 
 
 class Parameters:
@@ -17,7 +22,9 @@ class Parameters:
 
     least_multiplier = 1e-10  # A multiplicative update could never raise one that is 0.
 
-    def __init__(self, model: OneSided, options: SafeguardedOptions, y0: Vector | None) -> None:
+    def __init__(
+        self, model: OneSided, options: SafeguardedOptions, y0: Vector | None, rules: Rules
+    ) -> None:
         self._options, self._inequality = options, model.cl < 0
         self._multiplicative = options.penalty_function != "phr"
         first = options.initial_multiplier or float(self._multiplicative)
@@ -25,6 +32,9 @@ class Parameters:
         self._last_progress = np.inf
         multipliers = self._neutral if y0 is None else self._admitted(model.from_original(y0))
         rho = options.initial_rho or _balanced_rho(model)
+        if not (options.initial_rho or options.paper or self._multiplicative):
+            start = WithSlacks(model).start
+            rho = 1 / first_penalty(start, LARGEST_GRADIENT, 1 / rho, options.factorization, rules)
         function = PENALTY_FUNCTIONS[options.penalty_function]
         self.subproblem = Subproblem(model, multipliers, rho, function)
 

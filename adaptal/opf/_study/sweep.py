@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..._methods.peers.own_solver import Solver
+from ..._studies.definition import as_recorded
 from ..._studies.progress import complete
 from ..._studies.runners import runner_for
 from ..._studies.settings import checked_entrant
-from ..._studies.store import Store, new_header, open_store
+from ..._studies.store import Store, new_header, open_store, stored_definition
 from ..._studies.tasks import Runner
 from .._files import read_case
 from .._model import build
@@ -66,13 +67,14 @@ def sweep(
         else.
     """
     workers = runner_for(jobs, scheduler, progress)
+    folder = None if out is None else Path(out).expanduser()
     solver = checked_entrant(method, options, tol, max_iter, time_limit)
+    solver = as_recorded(solver, stored_definition(folder).get("solver"))
     base = read_case(case)
     form = build(base, form, dc_lines).form  # Its errors and warnings belong here, not in a worker.
     recorded = [Scenario(None, fingerprint(base), {}, {}), *record_scenarios(base, scenarios)]
     setup = Setup(pickle.dumps(base), form, bool(dc_lines), solver, bool(details))
     definition = define(base, recorded, setup, bool(warm_start))
-    folder = None if out is None else Path(out).expanduser()
     header = new_header(KIND, ["scenario"], definition)
     with (
         workers as runner,
