@@ -31,6 +31,14 @@ class Options:
         values = {name: checked(name, value, kinds[name]) for name, value in changes.items()}
         return replace(self, **values)
 
+    def as_recorded(self, recorded: Mapping[str, Any]) -> dict[str, Any]:
+        """The changes under which these options mean what they did in a stored study."""
+        return {
+            name: value
+            for name, value in self.published.items()
+            if recorded.get(name) == value and getattr(self, name) is None
+        }
+
     def default_tol(self, preset_tol: float) -> float:
         """The tolerance for a caller who gives none."""
         return preset_tol

@@ -9,8 +9,9 @@ from .._linalg.backends import BackendName
 from .active_set_cg import active_set_cg
 from .faces import interior
 from .newton_faces import NewtonFaces
+from .preconditioner import PreconditionerName, band_of
 from .projected_cg import face_direction, projected_cg
-from .quadratic import Quadratic, diagonal_estimate
+from .quadratic import Quadratic
 
 StepName: TypeAlias = Literal["auto", "cg", "factorization"]
 
@@ -22,6 +23,7 @@ class SlowCg(Rule):
 
 
 class BoxSolver:
+    preconditioner: PreconditionerName = "diagonal"
     face_tolerance = 1e-6  # The residual at which a face counts as solved, over the first.
     most_operations = 1e9  # In one call, since a kernel cannot be interrupted.
 
@@ -71,16 +73,17 @@ class BoxSolver:
         model = self._model
         entries = sum(len(getattr(part, "data", ())) for part in (model.hessian, model.jacobian))
         affordable = max(200, int(self.most_operations / (2 * entries + 20 * step.size)))
+        self._band = band_of(model, self.preconditioner)
         if self._as_published:
-            return active_set_cg(*model, step, *self._box, tolerance, affordable)
+            return active_set_cg(*model, self._band, step, *self._box, tolerance, affordable)
         may_factorize = (
             self._method == "auto" and not model.matrix_free and self._rules.allow(SlowCg)
         )
         wanted = SlowCg.products if may_factorize else 100 + 10 * step.size
-        self._budget, self._diagonal = min(affordable, wanted), diagonal_estimate(model)
+        self._budget = min(affordable, wanted)
         step, finished = projected_cg(
             *model,
-            self._diagonal,
+            self._band,
             step,
             *self._box,
             radius,
@@ -102,4 +105,4 @@ class BoxSolver:
             return self._newton.solve_again(-slope)
         free = interior(self._step, *self._box)
         limits = (largest(self._step), 1e-4 * dot(slope, slope) ** 0.5, self._budget)
-        return face_direction(slope, *self._model[1:], self._diagonal, free, *limits)[0]
+        return face_direction(slope, *self._model[1:], self._band, free, *limits)[0]

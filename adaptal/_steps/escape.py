@@ -11,7 +11,8 @@ from .._forms.model import Model, NotFiniteError, Point, excess
 from .._forms.scaling import with_scaled_rows
 from .._problem.probes import nearby
 from .curvature import Curvature, stored
-from .quadratic import Quadratic, diagonal_estimate
+from .preconditioner import diagonal_estimate
+from .quadratic import Quadratic
 
 
 class Probe(Rule):

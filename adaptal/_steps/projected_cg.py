@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .._core.jit import either_way, kernel
+from .._core.jit import either_way
 from .._core.matrices import Hessian, Jacobian, Mask, Vector, operator_kernel
 from .._core.vectors import add_multiple, combined, dot, largest
 from .faces import hold_blocked, interior, on_face, release, search_path, wrong_signs
+from .preconditioner import Band, factor_on_face, turn
 from .quadratic import model_times
 
 
@@ -15,7 +16,7 @@ def projected_cg(
     hessian: Hessian,
     weight: float,
     jacobian: Jacobian,
-    diagonal: Vector,
+    band: Band,
     step: Vector,
     lower: Vector,
     upper: Vector,
@@ -33,7 +34,7 @@ def projected_cg(
     slope = combined(1.0, model_times(hessian, weight, jacobian, step), gradient)
     while most_products > 0:
         direction, products, curved = conjugate_gradients(
-            slope, hessian, weight, jacobian, diagonal, free, radius, tolerance, most_products
+            slope, hessian, weight, jacobian, band, free, radius, tolerance, most_products
         )
         most_products -= products + 2
         if convexified and curved:
@@ -57,7 +58,7 @@ def conjugate_gradients(
     hessian: Hessian,
     weight: float,
     jacobian: Jacobian,
-    diagonal: Vector,
+    band: Band,
     free: Mask,
     radius: float,
     tolerance: float,
@@ -65,8 +66,8 @@ def conjugate_gradients(
 ) -> tuple[Vector, int, bool]:
     """CG on one face, until it converges or has crossed the whole trust region."""
     total, direction = np.zeros(slope.size), np.zeros(slope.size)
-    residual = on_face(slope, free)
-    fit = _turn(direction, residual, diagonal, np.inf)
+    residual, factor = on_face(slope, free), factor_on_face(band, free)
+    fit = turn(direction, residual, factor, np.inf)
     for products in range(most_products):
         if dot(residual, residual) <= tolerance**2:
             return total, products, False
@@ -78,20 +79,8 @@ def conjugate_gradients(
             return total, products + 1, not bend > 0
         add_multiple(total, fit / bend, direction)
         add_multiple(residual, fit / bend, product)
-        fit = _turn(direction, residual, diagonal, fit)
+        fit = turn(direction, residual, factor, fit)
     return total, most_products, False
 
 
 face_direction = operator_kernel(conjugate_gradients)
-
-
-@kernel
-def _turn(direction: Vector, residual: Vector, diagonal: Vector, previous_fit: float) -> float:
-    """Make `direction` the next conjugate one, and return rᵀM⁻¹r."""
-    fit = 0.0
-    for i in range(residual.size):
-        fit += residual[i] ** 2 / diagonal[i]
-    memory = fit / previous_fit
-    for i in range(residual.size):
-        direction[i] = memory * direction[i] - residual[i] / diagonal[i]
-    return fit

@@ -2,15 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from .._core.jit import either_way, kernel
+from .._core.jit import either_way
 from .._core.matrices import (
     Hessian,
     Jacobian,
     Operator,
-    Sparse,
-    Symmetric,
     Vector,
     operator_kernel,
     times,
@@ -69,27 +65,3 @@ def violation_reduction(feasibility_gradient: Vector, jacobian: Jacobian, step: 
     """Δq_v(s) = ½‖c‖² − ½‖c + Js‖², from Jᵀc."""
     change = times(jacobian, step)
     return -dot(feasibility_gradient, step) - 0.5 * dot(change, change)
-
-
-def diagonal_estimate(model: Quadratic) -> Vector:
-    """diag(JᵀJ) + w·|diag H|, kept positive. Operators show no diagonal, and get ones."""
-    _, hessian, weight, jacobian = model
-    if isinstance(hessian, Operator) or isinstance(jacobian, Operator):
-        return np.ones(model.gradient.size)
-    return _diagonal(hessian, weight, jacobian)
-
-
-@kernel
-def _diagonal(hessian: Symmetric, weight: float, jacobian: Sparse) -> Vector:
-    diagonal = np.zeros(jacobian.columns)
-    for k in range(jacobian.data.size):
-        diagonal[jacobian.indices[k]] += jacobian.data[k] ** 2
-    top = 0.0
-    for row in range(diagonal.size):
-        last = hessian.indptr[row + 1] - 1
-        if last >= hessian.indptr[row] and hessian.indices[last] == row:
-            diagonal[row] += weight * abs(hessian.data[last])
-        top = max(top, diagonal[row])
-    for row in range(diagonal.size):
-        diagonal[row] = max(diagonal[row], 1e-16 * top) if top > 0 else 1.0
-    return diagonal

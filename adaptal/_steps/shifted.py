@@ -7,7 +7,8 @@ from .._core.vectors import add_multiple, dot
 from .._linalg.backends import BackendName
 from .._linalg.saddle import SaddleSystem
 from .faces import on_face
-from .quadratic import Quadratic, diagonal_estimate, model_times
+from .preconditioner import diagonal_estimate
+from .quadratic import Quadratic, model_times
 
 
 class ShiftedModel:

@@ -42,11 +42,7 @@ def as_recorded(solver: Entrant, stored: Any) -> Entrant:
     """A study that an earlier release began under other defaults goes on under those."""
     there = stored.get("options") if isinstance(stored, dict) else None
     options = resolve(solver.method, solver.options).options
-    former = {
-        name: value
-        for name, value in options.published.items()
-        if isinstance(there, dict) and there.get(name) == value and getattr(options, name) is None
-    }
+    former = options.as_recorded(there) if isinstance(there, dict) else {}
     return replace(solver, options={**solver.options, **former}) if former else solver
 
 
@@ -56,7 +52,8 @@ def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterat
     there, here = stored["options"], wanted["options"]
     if "function" not in here:
         # An option that came with a later release had, in effect, its default value.
-        there = plain(vars(resolve(label).options), spell_non_finite=True) | there
+        preset = resolve(label, {"paper": True} if there.get("paper") else None).options
+        there = plain(vars(preset) | preset.as_recorded(there), spell_non_finite=True) | there
     if "function" in there.keys() ^ here.keys():
         yield "one is a Solver, the other a method of adaptal"
     else:

@@ -120,6 +120,30 @@ def test_updates_follow_the_published_rules():
     assert sum(result.outer_iterations - 1 for result in results) == seen.total()
 
 
+def test_the_authors_rules_for_the_radius_and_around_a_steering_cut():
+    seen = Counter()
+
+    def check(iteration, _):
+        iterate, targets = iteration.iterate, iteration.targets
+        if not iteration._task.counts["inner"] and iterate.penalty == 0.1 and not iterate.y.any():
+            point = iterate.point
+            gradient = point.gradient + to_scipy(point.jacobian).T @ point.c / 0.1
+            assert iteration.acceptance.size == pytest.approx(0.1 * np.linalg.norm(gradient))
+            seen["radius"] += 1
+        if iteration.steering_cuts:
+            assert iterate.point is not seen["last"]
+            assert targets.violation == pytest.approx(0.12589254 * iterate.penalty**0.1)
+            assert targets.stationarity == pytest.approx(max(iterate.penalty, 1e-7))
+            seen["cuts"] += 1
+        seen["rejections"] += iterate.point is seen["last"]
+        seen["last"] = iterate.point
+
+    with before_each_step(check):
+        for problem in problems():
+            adaptal.solve(problem, "lancelot-steering", paper=True, max_iter=40)
+    assert seen["radius"] and seen["cuts"] and seen["rejections"]
+
+
 def test_multipliers_wait_for_a_penalty_of_a_tenth():
     states = []
     adaptal.solve(

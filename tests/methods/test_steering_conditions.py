@@ -176,6 +176,32 @@ def test_the_penalty_falls_by_the_chosen_factor(method):
     assert halvings >= 1 and halvings == pytest.approx(round(halvings))
 
 
+def test_without_the_fallback_a_safe_variant_stays_just_below_its_floor():
+    problem = adaptal.load("cutest:HS13")  # No multipliers exist, so that μ has to fall.
+    cut, kept = (
+        adaptal.solve(problem, "aal-ls-safe", paper=True, safe_fallback=on, max_iter=60, tol=1e-9)
+        for on in (True, False)
+    )
+    assert cut.penalty < 0.7e-4 <= kept.penalty <= 1e-4
+
+
+def test_bal_acts_only_on_subproblems_solved_to_the_given_depth():
+    def errors_at_updates(depth):
+        errors, accept = [], state.State._accept
+
+        def spy(self, estimate):
+            iterate, point = self._iterate, self._iterate.point
+            gradient = point.gradient + to_scipy(point.jacobian).T @ estimate
+            errors.append(abs(np.clip(-gradient, iterate.lower, iterate.upper)).max())
+            accept(self, estimate)
+
+        with patch.object(state.State, "_accept", spy):
+            assert adaptal.solve(hs71(), "bal-ls", paper=True, subproblem_tol=depth).success
+        return errors
+
+    assert max(errors_at_updates(1e-5)) <= 1.01e-5 and max(errors_at_updates(None)) > 1e-2
+
+
 @given(st.integers(0, 10**6))
 def test_the_bounded_update_goes_as_far_as_17_allows(seed):
     random = np.random.default_rng(seed)

@@ -2,12 +2,14 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
 import adaptal
 from adaptal import opf
+from adaptal._studies.definition import as_recorded
 from tests.release import studies
 from tests.release.surface import command
 
@@ -117,6 +119,21 @@ def test_resuming_makes_only_the_missing_runs(folder):
         assert versions[new["versions"]]["adaptal"] == adaptal.__version__
         if old[solved]:
             assert new[solved] and new[value] == pytest.approx(old[value], rel=1e-4)
+
+
+def test_a_study_goes_on_under_the_defaults_that_it_recorded(tmp_path, monkeypatch):
+    folder, seen = shutil.copytree(HERE / "0.1.0" / "comparison", tmp_path / "study"), {}
+
+    def spy(solver, stored):
+        seen[solver.label] = (former := as_recorded(solver, stored)).options
+        return former
+
+    monkeypatch.setattr(sys.modules["adaptal._studies.compare"], "as_recorded", spy)
+    resume(folder)
+    assert seen["aal-ls"] == {"initial_penalty": 1, "steering_cut": 0.7}
+    assert seen["lancelot"] == {"initial_penalty": 0.1}
+    assert seen["aal-tr?paper=true"]["preconditioner"] == "none"
+    assert seen["auto"] == {}
 
 
 def test_resuming_a_complete_study_makes_no_run(folder):

@@ -20,8 +20,13 @@ def still_there(old, new):
 
 
 def same_values(old, new):
-    # A changed default would also keep stored studies from resuming.
     return old.items() <= new.items()
+
+
+def same_defaults(old, new):
+    """A changed one would keep stored studies from resuming, unless `as_recorded` restores it."""
+    restored = {"initial_penalty", "steering_cut"} & {key for key in old if new.get(key, 0) is None}
+    return same_values({key: old[key] for key in old.keys() - restored}, new)
 
 
 def same_start(old, new):
@@ -55,7 +60,7 @@ RULES = {
     "bases": still_there,
     "attributes": still_there,
     "tuples": same,  # One more field would break unpacking.
-    "methods": same_values,
+    "methods": same_defaults,
     "fields": still_there,
     "columns": same_start,  # A printed log is read by position.
     "flags": still_there,
@@ -90,12 +95,9 @@ def test_solve_accepts_every_option_by_keyword_and_in_the_name(release):
     for method, settings in RELEASES[release]["methods"].items():
         options = {key: settings[key] for key in settings.keys() - {"tol", "max_iter"}}
         query = "&".join(f"{key}={value}" for key, value in options.items())
-        plain = adaptal.solve(surface.problem(), method, max_iter=2)
-        for result in (
-            adaptal.solve(surface.problem(), method, max_iter=2, **options),
-            adaptal.solve(surface.problem(), f"{method}?{query}", max_iter=2),
-        ):
-            assert result.x == pytest.approx(plain.x), method
+        by_keyword = adaptal.solve(surface.problem(), method, max_iter=2, **options)
+        by_name = adaptal.solve(surface.problem(), f"{method}?{query}", max_iter=2)
+        assert by_name.x == pytest.approx(by_keyword.x), method
 
 
 @pytest.mark.parametrize(

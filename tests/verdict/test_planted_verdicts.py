@@ -18,6 +18,17 @@ def test_no_verdict_is_false_and_nearly_every_run_has_one(method, least):
     assert sum(map(bool, truths.values())) >= least
 
 
+# Saddles under a large constant, valleys, and drift along a set of solutions.
+@pytest.mark.parametrize(
+    "seed", [10175, 10375, 20816, 20935, 21054, 21831, 22434, 22661, 30448, 31473]
+)
+@pytest.mark.parametrize("method", ["auto", "aal-tr", "algencan"])
+def test_no_verdict_is_false_on_the_hardest_known(method, seed):
+    problem = planted(seed)
+    result = adaptal.solve(problem.problem, method, max_iter=2000)
+    assert problem.truth(result.status, result.x) is not False
+
+
 def test_the_judge_passes_each_planted_answer_and_no_wrong_point():
     tried = 0
     for problem in map(planted, SEEDS):

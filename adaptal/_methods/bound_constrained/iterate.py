@@ -134,11 +134,15 @@ class Iterate:
         """π."""
         return combined(1 / self.penalty, self.point.c, self.y)
 
+    def first_order_measure(self) -> tuple[float, float]:
+        """F_L(x, π), which is also the subproblem's measure for L/μ."""
+        return self.measure(self.gradient / self.penalty)
+
     def best_multipliers(self) -> tuple[Vector, float]:
         """ŷ, the estimate with the least ‖F_L‖₂ as (15) asks, and that norm."""
         if self._best is None:
             with_y = self.lagrangian_measure()[0]
-            with_pi = self.measure(self.gradient / self.penalty)[0]
+            with_pi = self.first_order_measure()[0]
             if self._step_error < min(with_y, with_pi) and self.rules.fire(StepMultipliers):
                 self._best = self.step_multipliers, self._step_error
             elif with_pi <= with_y:

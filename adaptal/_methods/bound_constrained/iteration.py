@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Vector, times
-from ..._core.rules import NoRules
+from ..._core.rules import NoRules, Rule
 from ..._core.vectors import largest
 from ..._forms.model import Model
 from ..._forms.scaling import scaled
@@ -20,6 +20,12 @@ from ..._steps.quadratic import Quadratic, reduction
 from ..contract import AimLower, Ending, Family, Offer, Step, Steps, Task
 from .iterate import Iterate, Stride
 from .options import BoundConstrainedOptions
+
+
+class LiftPenalty(Rule):
+    """A μ that a bad phase has driven to its floor leaves only crawling steps after it."""
+
+    heavy, steps, lifted, times = 1e-9, 50, 1e-4, 3
 
 
 class CauchyStep(NamedTuple):
@@ -57,7 +63,7 @@ class BoundConstrained(Family):
         self.steering_cuts, self.stuck = 0, False
 
     def steps(self) -> Steps:
-        iterate, counted = self.iterate, False
+        iterate, counted, crawled, lifts = self.iterate, False, 0, 0
         while True:
             finding = yield (step := self._standing(counted))
             wanting = not finding.feasible or (finding.stationary and not finding.passed)
@@ -70,12 +76,22 @@ class BoundConstrained(Family):
                 elif iterate.penalty <= self.infeasible_penalty:  # (19)
                     return Ending(step)
                 iterate.cut_penalty(iterate.penalty_cut)
+            crawled = crawled + 1 if iterate.penalty <= LiftPenalty.heavy else 0
+            due = crawled > LiftPenalty.steps and lifts < LiftPenalty.times
+            if due and self.departures.fire(LiftPenalty):
+                iterate.set_penalty(LiftPenalty.lifted)
+                self.loosen_targets()
+                lifts += 1
             self.advance()
             counted = True
 
     @abstractmethod
     def advance(self) -> None:
         """Try one step, and update μ and y if that is due."""
+
+    @abstractmethod
+    def loosen_targets(self) -> None:
+        """After μ has risen."""
 
     @abstractmethod
     def published_answer(self) -> tuple[Vector, float]:

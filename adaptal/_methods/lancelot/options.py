@@ -16,6 +16,8 @@ class LancelotOptions(BoundConstrainedOptions):
     cauchy_search: Literal["auto", "exact", "backtracking"] = "auto"
 
     published: ClassVar[Mapping[str, float]] = {"initial_penalty": 0.1}
+    published_preconditioner = "band"
+    released_preconditioner = "diagonal"
 
     def default_tol(self, preset_tol: float) -> float:
         return 1e-6 if self.paper else preset_tol

@@ -22,20 +22,25 @@ class Targets:
 
         Returns False once ω or μ is at its floor, where updates alone might never end.
         """
-        iterate, may_go_on = self._iterate, True
+        iterate = self._iterate
         on_target = iterate.worst_violation <= self.violation
         if on_target and iterate.penalty <= self.lightest_updating_penalty:
             iterate.set_multipliers(iterate.first_order_multipliers())
-            violation = self.violation * self._rate() ** self.tightening_power
-            stationarity = self.stationarity * self._rate()
-        else:
-            may_go_on = iterate.cut_penalty(iterate.penalty_cut)
-            violation = self._violation_scale * self._rate() ** self.reset_power
-            stationarity = self._stationarity_scale * self._rate()
-        least_stationarity = 0.1 * iterate.least_target
-        self.violation = max(violation, iterate.least_target)
-        self.stationarity = max(stationarity, least_stationarity)
-        return may_go_on and stationarity > least_stationarity
+            rate = self._rate()
+            return self._aim(self.violation * rate**self.tightening_power, self.stationarity * rate)
+        was_cut = iterate.cut_penalty(iterate.penalty_cut)
+        return self.reset() and was_cut
+
+    def reset(self) -> bool:
+        """After any cut of μ, by steering too."""
+        rate = self._rate()
+        violation = self._violation_scale * rate**self.reset_power
+        return self._aim(violation, self._stationarity_scale * rate)
+
+    def _aim(self, violation: float, stationarity: float) -> bool:
+        least = self._iterate.least_target
+        self.violation, self.stationarity = max(violation, least), max(stationarity, 0.1 * least)
+        return stationarity > 0.1 * least
 
     def _rate(self) -> float:
         """a."""

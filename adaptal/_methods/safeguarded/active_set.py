@@ -6,8 +6,9 @@ from ..._core.matrices import Mask, Vector
 from ..._core.rules import Rule, Rules
 from ..._core.vectors import descent_step, dot, largest
 from ..._steps.faces import breakpoints, interior, on_face
+from ..._steps.preconditioner import band_of
 from ..._steps.projected_cg import face_direction
-from ..._steps.quadratic import Quadratic, diagonal_estimate
+from ..._steps.quadratic import Quadratic
 from ..._steps.shifted import ShiftedModel
 from .options import SafeguardedOptions
 from .search import backtrack, decreases, extrapolate
@@ -64,7 +65,7 @@ class ActiveSetStep:
             forcing = min(0.01, iterate.residual**0.5)
             products = min(20 + 5 * free.size, self.most_products)
             limits = (longest, forcing * dot(slope, slope) ** 0.5, products)
-            direction = face_direction(*model, diagonal_estimate(model), free, *limits)[0]
+            direction = face_direction(*model, band_of(model), free, *limits)[0]
         if largest(direction) > longest and self._rules.fire(LongStep):
             direction *= longest / largest(direction)
         return direction

@@ -26,6 +26,7 @@ class Steering(BoundConstrained):
             task.rules,
             options.paper,
         )
+        self.box_solver.preconditioner = options.chosen_preconditioner()
         self.state = State(self.iterate, self.acceptance, options)
         self._steer = _chosen(options.steering_rule, cauchy=cauchy_steering)
         self._multipliers = _chosen(
@@ -46,6 +47,10 @@ class Steering(BoundConstrained):
         if (estimate := self._multipliers(state)) is not None:
             state._accept(estimate)
         _changing(self._penalty, state)
+
+    def loosen_targets(self) -> None:
+        self.state.violation_target = max(1.0, self.iterate.violation)
+        self.state.stationarity_target = 1e-2
 
     def published_form(self, model: Model) -> Model:
         return scaled(model, self.largest_gradient)

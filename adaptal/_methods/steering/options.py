@@ -20,6 +20,8 @@ class SteeringOptions(BoundConstrainedOptions):
     multiplier_bound: float = math.inf
     steering_cut: float | None = None
     penalty_cut: float = Iterate.penalty_cut
+    subproblem_tol: float | None = None
+    safe_fallback: bool = True
 
     published: ClassVar[Mapping[str, float]] = {
         "initial_penalty": 1.0,
@@ -28,6 +30,7 @@ class SteeringOptions(BoundConstrainedOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._require_positive("subproblem_tol")
         if callable(self.steering_rule) and not self.steering:
             raise ValueError("steering_rule needs a method that steers, such as aal-ls")
         for name in ("steering_cut", "penalty_cut"):

@@ -37,11 +37,15 @@ def adaptive_multipliers(state: State) -> Vector | None:
 
 def basic_penalty(state: State) -> None:
     """BAL, and AAL where it does not steer: cut μ after a solved subproblem that is off target."""
-    due = not state.updated and (state.stuck or not state.steering)
+    unsteered = not state._options.steering or (state._options.safe_fallback and not state.steering)
+    due = not state.updated and (unsteered or (state.stuck and state.steering))
     if due and _solved(state) and state.violation > state.violation_target:
         state.cut_penalty(state.penalty_cut)
         state.tighten_stationarity()
 
 
 def _solved(state: State) -> bool:
-    return state.stuck or state.subproblem_error <= state.stationarity_target
+    """‖F_AL‖₂ ≤ T; and for a BAL that is told how far to go, ‖F_L(x, π)‖∞ is within that."""
+    depth = None if state._options.steering else state._options.subproblem_tol
+    deep = depth is None or state._iterate.first_order_measure()[1] <= depth
+    return state.stuck or (deep and state.subproblem_error <= state.stationarity_target)

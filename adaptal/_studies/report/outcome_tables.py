@@ -50,6 +50,30 @@ def _outcomes(runs: Runs, problems: Sequence[str], name: str, title: str) -> Tab
     )
 
 
+def own_verdicts(runs: Runs) -> Table:
+    """As §3.1.2 of the steering paper counts."""
+    counted = list(dict.fromkeys(row["problem"] for row in runs.rows if _has_verdict(row)))
+    lines = []
+    for method in runs.methods:
+        rows = runs.of(method, runs.problems)
+        ends = Counter(str(row["status"]) for row in rows)
+        failed = sum(not _has_verdict(row) for row in runs.of(method, counted))
+        own = ends["optimal"], ends["infeasible"], sum(map(_has_verdict, rows)), failed
+        lines.append([method, *own, ends["time_limit"], sum(row["solved"] for row in rows)])
+    return Table(
+        "own-verdicts",
+        f"Successes by each method's own test ({len(counted)} problems with any)",
+        "As the steering paper counts: a success is an exit as optimal, (18) in the paper setting, "
+        "or as infeasible, (19). Failures are counted on the problems with some method's success.",
+        ["method", "optimal", "infeasible", "successes", "failures", "out of time", "judge solved"],
+        lines,
+    )
+
+
+def _has_verdict(row: Row) -> bool:
+    return str(row["status"]) in ("optimal", "infeasible")
+
+
 def _failure_reason(row: Row) -> str:
     status = str(row["status"])
     return "rejected" if status == "optimal" else status.replace("_", " ")

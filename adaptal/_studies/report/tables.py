@@ -11,6 +11,7 @@ TABLES: tuple[Callable[[Runs], Table | None], ...] = (
     outcome_tables.outcomes,
     outcome_tables.solvable_outcomes,
     pair_tables.pairwise,
+    outcome_tables.own_verdicts,
     outcome_tables.stop_reasons,
     outcome_tables.iteration_counts,
     range_tables.penalties,

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..._core.matrices import Indices, Vector
-from .branches import ACTIVE, ANGLE, CARTESIAN, LOADING, POLAR, REACTIVE, ROWS, SERIES, Flows
+from .branches import ANGLE, CARTESIAN, POLAR, SERIES
 from .capability import Cuts
-from .network import Branches, Complex, Network
+from .flows import add_dc_flows, add_flows
+from .network import Branches, Network
 from .program import Kind, Program, Rows
 from .start import Start, middle
 
@@ -27,9 +28,8 @@ def polar(program: Program, network: Network, start: Start, coordinates: int = P
     )
     balances = _active_balance(program, network, start), _reactive_balance(program, network, start)
     _shunts(program, network, balances, magnitude)
-    rows = _flow_rows(program, network, balances)
+    add_flows(program, network, balances, coordinates, angle, magnitude)
     _linear_angle_limits(program, network.branches, angle)
-    program.flows = _flows(network.branches, coordinates, angle, magnitude, rows)
 
 
 def cartesian(program: Program, network: Network, start: Start) -> None:
@@ -39,13 +39,21 @@ def cartesian(program: Program, network: Network, start: Start) -> None:
     real = _voltage_part(program, network, Kind.REAL_VOLTAGE, voltage.real, direction.real)
     imag = _voltage_part(program, network, Kind.IMAGINARY_VOLTAGE, voltage.imag, direction.imag)
     balances = _active_balance(program, network, start), _reactive_balance(program, network, start)
-    rows = _flow_rows(program, network, balances)
-    limited, limits = _angle_rows(program, network.branches)
-    rows[limited, ANGLE] = limits
-    program.flows = _flows(network.branches, CARTESIAN, real, imag, rows)
-
-    lower, upper = buses.magnitude_range
-    square = program.constraints.add(Kind.MAGNITUDE, buses.rows, lower**2, upper**2, squared=True)
+    flows = add_flows(program, network, balances, CARTESIAN, real, imag)
+    branches, (lower, upper) = network.branches, buses.magnitude_range
+    limited, *limits = _angle_limits(branches)
+    angle_kind, rows = Kind.ANGLE_DIFFERENCE, branches.rows[limited]
+    if program.flow_variables:
+        near, far = start.angle[branches.ends[:, limited]]
+        difference = program.add_defined(angle_kind, rows, near - far, *limits, DEGREES)[1]
+        magnitudes = Kind.MAGNITUDE, buses.rows, start.magnitude, lower, upper
+        square = program.add_defined(*magnitudes, power=2)[1]
+    else:
+        difference = program.constraints.add(angle_kind, rows, *limits, unit=DEGREES)
+        square = program.constraints.add(
+            Kind.MAGNITUDE, buses.rows, lower**2, upper**2, squared=True
+        )
+    flows.rows[limited, ANGLE] = difference
     for part in (real, imag):
         program.add_terms(square, 1, part, power=2)
         _shunts(program, network, balances, part)
@@ -62,21 +70,7 @@ def dc(program: Program, network: Network, start: Start) -> None:
     angle = _angles(program, network, start)
     balance = _active_balance(program, network, start)
     program.add_constants(balance, network.buses.shunt.real)
-
-    def add_flow(rows: Indices, chosen: Rows | slice, factor: Vector | float) -> None:
-        slope = factor * _susceptance(branches)[chosen]
-        program.add_terms(rows, slope, angle[branches.ends[0, chosen]])
-        program.add_terms(rows, -slope, angle[branches.ends[1, chosen]])
-        program.add_constants(rows, -slope * branches.shift[chosen])
-
-    add_flow(balance[branches.ends[0]], slice(None), 1)
-    add_flow(balance[branches.ends[1]], slice(None), -1)
-    rated = np.flatnonzero(np.isfinite(branches.rating))
-    rating = branches.rating[rated]
-    loading = program.constraints.add(
-        Kind.FLOW, branches.rows[rated], -1, 1, unit=rating * network.base
-    )
-    add_flow(loading, rated, 1 / rating)
+    add_dc_flows(program, network, balance, angle)
     _linear_angle_limits(program, branches, angle)
 
 
@@ -96,18 +90,6 @@ def add_cuts(program: Program, network: Network, kind: Kind, cuts: Cuts) -> None
         (Kind.REACTIVE_POWER, cuts.on_reactive),
     ):
         program.add_terms(cut, weight, program.variables[power].indices[cuts.generators])
-
-
-def branch_powers(program: Program, branches: Branches, x: Vector) -> Complex:
-    """The power into each branch at its two ends, as the formulation has it."""
-    if program.flows is not None:
-        return program.flows.powers(x)
-    near, far = x[program.variables[Kind.ANGLE].indices[branches.ends]]
-    return np.outer([1 + 0j, -1], _susceptance(branches) * (near - far - branches.shift))
-
-
-def _susceptance(branches: Branches) -> Vector:
-    return 1 / (branches.impedance.imag * branches.tap)
 
 
 def _angles(program: Program, network: Network, start: Start) -> Indices:
@@ -166,49 +148,16 @@ def _shunts(
     program.add_terms(balances[1], network.buses.shunt.imag, voltage, power=2)
 
 
-def _flow_rows(program: Program, network: Network, balances: tuple[Indices, Indices]) -> Indices:
-    """Add |S|²/rating² ≤ 1 at both ends, and list the rows in which each branch's flows appear."""
-    branches = network.branches
-    rated = np.isfinite(branches.rating)
-    rating = branches.rating[rated] * network.base
-    rows = np.full((branches.rows.size, ROWS), -1, np.int32)
-    for end, kind in enumerate((Kind.FLOW_FROM, Kind.FLOW_TO)):
-        rows[:, ACTIVE + end] = balances[0][branches.ends[end]]
-        rows[:, REACTIVE + end] = balances[1][branches.ends[end]]
-        rows[rated, LOADING + end] = program.constraints.add(
-            kind, branches.rows[rated], upper=1, unit=rating, squared=True
-        )
-    return rows
-
-
-def _flows(
-    branches: Branches, coordinates: int, first: Indices, second: Indices, rows: Indices
-) -> Flows:
-    """The π model behind an ideal transformer at the "from" end."""
-    series = 1 / branches.impedance
-    own = np.conj(series + 0.5j * branches.charging)
-    mutual = -np.conj(series) / branches.tap
-    turn = np.exp(1j * branches.shift) if coordinates == CARTESIAN else 1
-    return Flows(
-        coordinates,
-        np.ascontiguousarray(np.vstack([first[branches.ends], second[branches.ends]]).T),
-        rows,
-        np.column_stack([own / branches.tap**2, own]),
-        np.column_stack([mutual / turn, mutual * turn]),
-        branches.shift,
-        1 / branches.rating**2,
-    )
-
-
-def _angle_rows(program: Program, branches: Branches) -> tuple[Rows, Indices]:
+def _angle_limits(branches: Branches) -> tuple[Rows, Vector, Vector]:
+    """The branches that have any, and theirs."""
     lower, upper = branches.angle_range
     limited = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    return limited, program.constraints.add(
-        Kind.ANGLE_DIFFERENCE, branches.rows[limited], lower[limited], upper[limited], unit=DEGREES
-    )
+    return limited, lower[limited], upper[limited]
 
 
 def _linear_angle_limits(program: Program, branches: Branches, angle: Indices) -> None:
-    limited, difference = _angle_rows(program, branches)
+    limited, *limits = _angle_limits(branches)
+    rows = branches.rows[limited]
+    difference = program.constraints.add(Kind.ANGLE_DIFFERENCE, rows, *limits, unit=DEGREES)
     program.add_terms(difference, 1, angle[branches.ends[0, limited]])
     program.add_terms(difference, -1, angle[branches.ends[1, limited]])

@@ -12,7 +12,8 @@ from .._case import Case
 from .capability import cuts_of
 from .costs import add_costs
 from .faults import warn_of_unused_data
-from .formulations import FORMULATIONS, add_cuts, branch_powers
+from .flows import branch_powers
+from .formulations import FORMULATIONS, add_cuts
 from .limits import Limit, limits_of
 from .network import network_of
 from .program import Keys, Kind, Program
@@ -23,16 +24,19 @@ from .start import start_of
 FORMS = tuple(FORMULATIONS)
 
 
-def build(case: Case, form: str = "polar", dc_lines: bool = False) -> "OpfModel":
+def build(
+    case: Case, form: str = "polar", dc_lines: bool = False, flows: bool = False
+) -> "OpfModel":
     """The optimal power flow of `case`; later edits of the case do not reach it.
 
+    With `flows` they are variables; such a model is a test problem, and has no solved case.
     Unusable data raise a `CaseError`, and data left unused give a `CaseWarning`.
     """
     if str(form).lower() not in FORMS:
         raise unknown_name("formulation", str(form), FORMS)
     case = case.copy()
     case.check()
-    model = OpfModel(case, form.lower(), dc_lines)
+    model = OpfModel(case, form.lower(), dc_lines, flows)
     warn_of_unused_data(case, dc_lines)
     return model
 
@@ -40,11 +44,11 @@ def build(case: Case, form: str = "polar", dc_lines: bool = False) -> "OpfModel"
 class OpfModel:
     """`problem` minimizes the cost in $/h, over variables in per unit and radians."""
 
-    def __init__(self, case: Case, form: str, dc_lines: bool) -> None:
+    def __init__(self, case: Case, form: str, dc_lines: bool, flows: bool = False) -> None:
         self.case, self.form = case, form
         self._network = network = network_of(case, alternating=form != "dc", dc_lines=dc_lines)
         self._cuts = {} if form == "dc" else cuts_of(case, network.generators.rows)
-        self._program = program = Program()
+        self._program = program = Program(flows)
         FORMULATIONS[form](program, network, start_of(network))
         for kind, cuts in self._cuts.items():
             add_cuts(program, network, kind, cuts)

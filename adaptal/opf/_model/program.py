@@ -43,6 +43,10 @@ class Kind(IntEnum):
     CAPABILITY_UPPER = auto()
     CAPABILITY_LOWER = auto()
     POWER_FACTOR = auto()
+    ACTIVE_FLOW_FROM = auto()
+    ACTIVE_FLOW_TO = auto()
+    REACTIVE_FLOW_FROM = auto()
+    REACTIVE_FLOW_TO = auto()
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,9 @@ class Blocks(dict[Kind, Block]):
 class Program:
     """What a formulation writes into."""
 
-    def __init__(self) -> None:
+    def __init__(self, flow_variables: bool = False) -> None:
+        self.flow_variables = flow_variables
+        """Whether the flows are variables, and every inequality is linear."""
         self.variables, self.constraints = Blocks(), Blocks()
         self.flows: Flows | None = None
         self._starts: list[Vector] = []
@@ -120,6 +126,22 @@ class Program:
     ) -> Indices:
         self._starts.append(np.clip(start, lower, upper))
         return self.variables.add(kind, rows, lower, upper, unit=unit)
+
+    def add_defined(
+        self,
+        kind: Kind,
+        rows: Rows,
+        start: Vector,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        unit: float = 1.0,
+        power: int = 1,
+    ) -> tuple[Indices, Indices]:
+        """Variables u, and equations … − uᵖ = 0 to which the caller adds their definitions."""
+        variables = self.add_variables(kind, rows, start, lower, upper, unit)
+        equations = self.constraints.add(kind, rows, 0, 0, unit=unit)
+        self.add_terms(equations, -1, variables, power)
+        return variables, equations
 
     def start(self) -> Vector:
         return np.concatenate(self._starts)

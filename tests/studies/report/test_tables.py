@@ -31,6 +31,17 @@ def test_outcomes_follow_the_judge_and_set_missing_runs_apart():
     ]
 
 
+def test_own_verdicts_are_counted_as_in_the_steering_paper():
+    rows = [
+        *(row("p", "a", solved=False), row("p", "b", status="stalled")),
+        *(row("q", "a", None, status="time_limit"), row("q", "b", None, status="infeasible")),
+        *(row("r", "a", None), row("r", "b", None)),
+    ]
+    table = outcome_tables.own_verdicts(Runs(rows, "pqr", "ab"))
+    assert table.rows == [["a", 1, 0, 1, 1, 1, 0], ["b", 0, 1, 1, 1, 0, 1]]
+    assert "2 problems" in table.title
+
+
 @pytest.mark.parametrize(
     ("penalty", "label"),
     [
