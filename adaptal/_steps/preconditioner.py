@@ -36,13 +36,15 @@ def _band(hessian: Symmetric, weight: float, jacobian: Sparse, width: int) -> Ba
     for row in range(indptr.size - 1):
         for k in range(indptr[row], indptr[row + 1]):
             for other in range(max(indptr[row], k - width), k + 1):
-                if (offset := indices[k] - indices[other]) <= width:
-                    band[indices[k], offset] += data[k] * data[other]
+                gap = indices[k] - indices[other]
+                if gap <= width:
+                    band[indices[k], gap] += data[k] * data[other]
     top = 0.0
     for row in range(n):
         end = hessian.indptr[row + 1]
         for k in range(max(hessian.indptr[row], end - width - 1), end):
-            if (offset := row - hessian.indices[k]) <= width:
+            offset = row - hessian.indices[k]
+            if offset <= width:
                 band[row, offset] += weight * (hessian.data[k] if offset else abs(hessian.data[k]))
         top = max(top, band[row, 0])
     for row in range(n):

@@ -1,7 +1,8 @@
-"""The named sets, each a rule applied to optiprofiler's table of problems."""
+"""The named sets, each a rule applied to a table of the problems' sizes."""
 
 import re
 from collections.abc import Callable, Mapping
+from importlib.resources import files
 from itertools import product
 from typing import NamedTuple
 
@@ -109,6 +110,22 @@ def large() -> list[str]:
     ]
 
 
+def _at_sif_sizes(limit: int) -> list[str]:
+    table = files(__package__).joinpath("sif_sizes.txt").read_text(encoding="utf-8")
+    rows = (line.split() for line in table.splitlines() if not line.startswith("#"))
+    return [_spec(name, *args) for name, n, m, *args in rows if max(int(n), int(m)) <= limit]
+
+
+def paper() -> list[str]:
+    """The steering paper's choice: constrained, at the SIF files' sizes, with n, m ≤ 1000."""
+    return _at_sif_sizes(_SMALL)
+
+
+def lancelot() -> list[str]:
+    """Its choice for LANCELOT: the same, with n, m ≤ 10,000."""
+    return _at_sif_sizes(_LARGE)
+
+
 SETS: Mapping[str, Callable[[], list[str]]] = {
     "hs": hock_schittkowski,
     "cutest-small": small,
@@ -117,4 +134,6 @@ SETS: Mapping[str, Callable[[], list[str]]] = {
     "cutest-inequality": inequality,
     "cutest-medium": medium,
     "cutest-large": large,
+    "cutest-paper": paper,
+    "cutest-lancelot": lancelot,
 }

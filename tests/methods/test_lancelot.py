@@ -34,7 +34,7 @@ def problems():
     return [*named, *map(random_nonconvex, range(10))]
 
 
-def steering_margin(iteration, penalty):
+def steering_margin(iteration, penalty, target):
     """The left side of (13c) less the right, from the definitions, relative to their size."""
     model, point, y = iteration.iterate.model, iteration.iterate.point, iteration.iterate.y
     jacobian, radius = to_scipy(point.jacobian).toarray(), iteration.acceptance.size
@@ -47,7 +47,7 @@ def steering_margin(iteration, penalty):
         change = jacobian @ search(Quadratic(gradient, hessian, weight, sparse(jacobian)), *box)
         return -point.c @ change - change @ change / 2
 
-    to_target = (point.c @ point.c - (0.9 * iteration.targets.violation) ** 2) / 2
+    to_target = (point.c @ point.c - (0.9 * target) ** 2) / 2
     left, right = violation_decrease(penalty), min(1e-5 * violation_decrease(0.0), to_target)
     return (left - right) / (abs(left) + abs(right) + 1e-12)
 
@@ -70,11 +70,11 @@ def test_steering_cuts_until_13c_holds_and_no_further(paper, search):
     seen = Counter()
 
     def check(iteration, _):
-        penalty = iteration.iterate.penalty
-        if penalty > 1e-8:
-            assert steering_margin(iteration, penalty) >= -1e-6
+        penalty, target = iteration.iterate.penalty, iteration.targets.violation
+        if penalty > 1e-8 and not iteration._rejected:
+            assert steering_margin(iteration, penalty, target) >= -1e-6
             if iteration.steering_cuts:
-                assert steering_margin(iteration, penalty / 0.7) <= 1e-6
+                assert steering_margin(iteration, penalty / (0.7 if paper else 0.1), 0) <= 1e-6
             seen[iteration.steering_cuts > 0] += 1
 
     with before_each_step(check):

@@ -156,7 +156,7 @@ def test_a_scaled_solution_is_kept_for_when_the_plain_test_fails():
 
 def test_the_first_rho_and_its_growth():
     problem = symbolic(1, lambda x: x + 3, [4], lambda x: x, cl=0, cu=0)
-    penalties = solve(problem, "penalty", history=True).history["penalty"]
+    penalties = solve(problem, "penalty", without="first-penalty", history=True).history["penalty"]
     rhos = [1 / penalty for penalty, _ in itertools.groupby(penalties)]
     assert rhos[:3] == pytest.approx([10 * 7 / 8, 100 * 7 / 8, 1000 * 7 / 8])
     assert set(solve(problem, "phr-fixed", history=True).history["penalty"]) == {1}

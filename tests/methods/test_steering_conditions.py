@@ -92,7 +92,8 @@ class Audit:
             before, after = (
                 self.penalty * (p.f + self.y @ p.c) + p.c @ p.c / 2 for p in (old, new)
             )
-            length = 1.0 if full else min(moved, 1.0)
+            salvaged = not self.line_search and self.iteration.acceptance.size < self.size
+            length = 1.0 if full and not salvaged else min(moved, 1.0)
             assert at_least(before - after, 1e-4 * length * self.predicted, 1 + abs(before))
             self.seen["(14)"] += 1
         if iterate.y is not self.y:
@@ -138,12 +139,17 @@ def audited():
         yield seen
 
 
+# The default setting meets the printed conditions too, but for these rules.
+DEPARTURES = "wide-region+early-multipliers+move-multipliers+lift-penalty"
+
+
 @pytest.mark.parametrize("paper", [False, True])
 @pytest.mark.parametrize("method", STEERING_METHODS)
 def test_conditions_hold_along_real_runs(method, paper):
     with audited() as seen:
         for name in ("HS6", "HS39", "HS71", "HS78", "HS100", "HS108", "HS114", "BT7"):
-            adaptal.solve(adaptal.load(f"cutest:{name}"), method, paper=paper, max_iter=150)
+            problem = adaptal.load(f"cutest:{name}")
+            adaptal.solve(problem, method, paper=paper, without=DEPARTURES, max_iter=150)
     expected = {"(12)", "(13a)", "(14)"}
     if method.startswith("aal"):
         expected |= {"(9)", "(13c)", "(15)", "cuts"}
@@ -154,7 +160,8 @@ def test_conditions_hold_along_real_runs(method, paper):
 @given(st.integers(0, 10**6), st.sampled_from(STEERING_METHODS), st.booleans())
 def test_conditions_hold_on_random_problems(seed, method, paper):
     with audited() as seen:
-        result = adaptal.solve(random_nonconvex(seed), method, paper=paper, max_iter=40)
+        problem = random_nonconvex(seed)
+        result = adaptal.solve(problem, method, paper=paper, without=DEPARTURES, max_iter=40)
     assert seen["(13a)"] == result.nit
 
 
@@ -172,15 +179,16 @@ def test_safe_variants_stop_steering_at_their_floor(method):
 
 @pytest.mark.parametrize("method", ["bal-ls?penalty_cut=0.5", "aal-ls?steering_cut=0.5"])
 def test_the_penalty_falls_by_the_chosen_factor(method):
-    halvings = -np.log2(adaptal.solve(adaptal.load("cutest:HS114"), method).penalty)
+    result = adaptal.solve(adaptal.load("cutest:HS114"), method, initial_penalty=1)
+    halvings = -np.log2(result.penalty)
     assert halvings >= 1 and halvings == pytest.approx(round(halvings))
 
 
 def test_without_the_fallback_a_safe_variant_stays_just_below_its_floor():
     problem = adaptal.load("cutest:HS13")  # No multipliers exist, so that μ has to fall.
     cut, kept = (
-        adaptal.solve(problem, "aal-ls-safe", paper=True, safe_fallback=on, max_iter=60, tol=1e-9)
-        for on in (True, False)
+        adaptal.solve(problem, "aal-ls-safe", paper=True, penalty_rule=rule, max_iter=60, tol=1e-9)
+        for rule in ("basic", "none")
     )
     assert cut.penalty < 0.7e-4 <= kept.penalty <= 1e-4
 

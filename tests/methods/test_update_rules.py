@@ -38,7 +38,7 @@ def test_a_multiplier_rule_gives_the_classical_iterates():
         return state.estimate()
 
     rules = {"multiplier_rule": always, "penalty_rule": lambda state: None}
-    assert adaptal.solve(line(), "bal-tr", **rules).success
+    assert adaptal.solve(line(), "bal-tr", initial_penalty=1, **rules).success
     assert seen[:6] == pytest.approx([-2 * (1 - (2 / 3) ** k) for k in range(6)])
 
 
@@ -62,7 +62,8 @@ def test_a_steering_rule_sees_the_cauchy_step_at_each_penalty():
             state.cut_penalty(0.01)
 
     problem = symbolic(1, lambda x: (x + 5) ** 2, [0], lambda x: x, cl=1, cu=1)
-    result = adaptal.solve(problem, "aal-tr", steering_rule=twice, max_iter=1, history=True)
+    settings = {"initial_penalty": 1, "max_iter": 1, "history": True}
+    result = adaptal.solve(problem, "aal-tr", steering_rule=twice, **settings)
     assert decreases[0] < 0 < decreases[1]  # ∇L = 10μ − 1 changes sign.
     assert result.history["steering_cuts"][1] == 2
 

@@ -115,12 +115,23 @@ def test_listing_imports_nothing_heavy():
         ("cutest-feasibility", "BOOTH", "HS71"),
         ("cutest-inequality", "HS21", "HS71"),
         ("cutest-large", "UBH5?args=500", "HS71"),
+        ("cutest-paper", "BOOTH", "YAO?args=2000"),
+        ("cutest-lancelot", "YAO?args=2000", "YAO"),
     ],
 )
 def test_set_membership(name, member, outsider):
     specs = adaptal.problem_set(name)
     assert f"cutest:{member}" in specs
     assert f"cutest:{outsider}" not in specs
+
+
+def test_the_papers_sets_hold_the_sizes_that_their_table_states():
+    small, large = map(adaptal.problem_set, ("cutest-paper", "cutest-lancelot"))
+    assert set(small) < set(large) and (len(small), len(large)) == (354, 519)
+    for spec, size in {"ALJAZZAF?args=1000,500": (1000, 1), "YAO?args=2000": (2002, 2000)}.items():
+        problem = adaptal.load(f"cutest:{spec}")
+        assert (problem.n, problem.m) == size and f"cutest:{spec}" in large
+        assert (f"cutest:{spec}" in small) == (max(size) <= 1000)
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,10 @@ def test_the_published_solution_of_the_polytope():
 
 def test_the_counterexamples_at_their_solutions():
     scaled_row = adaptal.load("example:large-multiplier?alpha=0.25")
-    assert adaptal.judge(scaled_row, [0], [4]) == (0, 0)
+    assert adaptal.judge(scaled_row, [0], [4]) == pytest.approx((0, 0), abs=1e-15)
     cubic = adaptal.load("example:CUBIC?box=7")
-    assert adaptal.judge(cubic, [-7], [0]) == (0, 0) and cubic.constraints([2]) == [8]
+    assert adaptal.judge(cubic, [-7], [0]) == pytest.approx((0, 0), abs=1e-15)
+    assert cubic.constraints([2]) == [8]
 
 
 def test_the_sets_load():

@@ -30,7 +30,7 @@ def steer_by_last_step(state: State) -> None:
     left = dot(stride.linearized, stride.linearized) ** 0.5
     allowed = max(SteerByStep.left * stride.before, SteerByStep.share * iterate.violation)
     if left > max(allowed, iterate.least_target) and iterate.rules.fire(SteerByStep):
-        state._steer()
+        state.steer()
 
 
 def update_early(state: State) -> None:

@@ -32,7 +32,7 @@ class Steering(BoundConstrained):
         self._multipliers = _chosen(
             options.multiplier_rule, basic=basic_multipliers, adaptive=adaptive_multipliers
         )
-        self._penalty = _chosen(options.penalty_rule, basic=basic_penalty)
+        self._penalty = _chosen(options.penalty_rule, basic=basic_penalty, none=lambda _: None)
 
     def advance(self) -> None:
         iterate, state = self.iterate, self.state

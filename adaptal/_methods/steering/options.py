@@ -16,12 +16,11 @@ class SteeringOptions(BoundConstrainedOptions):
     acceptance: Literal["line-search", "trust-region"] = "line-search"
     steering_rule: Literal["cauchy"] | Callable[[Any], Any] = "cauchy"
     multiplier_rule: Literal["basic", "adaptive"] | Callable[[Any], Any] = "adaptive"
-    penalty_rule: Literal["basic"] | Callable[[Any], Any] = "basic"
+    penalty_rule: Literal["basic", "none"] | Callable[[Any], Any] = "basic"
     multiplier_bound: float = math.inf
     steering_cut: float | None = None
     penalty_cut: float = Iterate.penalty_cut
     subproblem_tol: float | None = None
-    safe_fallback: bool = True
 
     published: ClassVar[Mapping[str, float]] = {
         "initial_penalty": 1.0,

@@ -62,6 +62,13 @@ class State:
         self.memory: dict[Any, Any] = {}
         self._begin_step()
 
+    @property
+    def solved(self) -> bool:
+        """Whether L counts as minimized: ‖F_AL‖₂ ≤ T, and ‖F_L(x, π)‖∞ ≤ `subproblem_tol`."""
+        depth = self._options.subproblem_tol
+        deep = depth is None or self._iterate.first_order_measure()[1] <= depth
+        return self.stuck or (deep and self.subproblem_error <= self.stationarity_target)
+
     def cut_penalty(self, factor: float) -> bool:
         """μ ← factor·μ, but not below 1e-12. False if that left it as it was."""
         if not 0 < factor < math.inf:
@@ -104,7 +111,7 @@ class State:
         """Algorithm 2: Δq_v(s̄), its fall by the Cauchy step for L at the present μ."""
         return self._cauchy_step().violation_decrease
 
-    def _steer(self) -> bool:
+    def steer(self) -> bool:
         """One cut by steering, where that is on."""
         changed = self.steering and self.cut_penalty(self.steering_cut)
         if changed and self._quick:

@@ -12,14 +12,14 @@ def cauchy_steering(state: State) -> None:
     attainable = 1e-4 * state.attainable_decrease()  # κ3
     required = required_decrease(attainable, state.violation, state.violation_target)
     while not (state.cauchy_decrease() >= required and state.subproblem_error > 0):
-        if not state._steer():
+        if not state.steer():
             break
 
 
 def basic_multipliers(state: State) -> Vector | None:
     """BAL: y ← π once the subproblem is solved and the violation is on target."""
     on_target = state.violation <= state.violation_target
-    return state.estimate() if on_target and _solved(state) else None
+    return state.estimate() if on_target and state.solved else None
 
 
 def adaptive_multipliers(state: State) -> Vector | None:
@@ -29,7 +29,7 @@ def adaptive_multipliers(state: State) -> Vector | None:
     estimate, error = state.best_estimate()
     if error <= state.stationarity_target:
         return estimate
-    if _solved(state):
+    if state.solved:
         return instead_of_keeping(state, estimate)
     update_early(state)
     return None
@@ -37,15 +37,7 @@ def adaptive_multipliers(state: State) -> Vector | None:
 
 def basic_penalty(state: State) -> None:
     """BAL, and AAL where it does not steer: cut μ after a solved subproblem that is off target."""
-    unsteered = not state._options.steering or (state._options.safe_fallback and not state.steering)
-    due = not state.updated and (unsteered or (state.stuck and state.steering))
-    if due and _solved(state) and state.violation > state.violation_target:
+    due = not state.updated and (state.stuck or not state.steering)
+    if due and state.solved and state.violation > state.violation_target:
         state.cut_penalty(state.penalty_cut)
         state.tighten_stationarity()
-
-
-def _solved(state: State) -> bool:
-    """‖F_AL‖₂ ≤ T; and for a BAL that is told how far to go, ‖F_L(x, π)‖∞ is within that."""
-    depth = None if state._options.steering else state._options.subproblem_tol
-    deep = depth is None or state._iterate.first_order_measure()[1] <= depth
-    return state.stuck or (deep and state.subproblem_error <= state.stationarity_target)
