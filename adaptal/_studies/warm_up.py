@@ -12,6 +12,7 @@ from .._driver.solve import execute
 from .._forms.gate import Gate
 from .._methods.barrier.options import AutoOptions
 from .._methods.registry import Method, resolve
+from .._methods.safeguarded.options import SafeguardedOptions
 from .._problem.problem import Problem
 
 _SIZE = 12
@@ -19,7 +20,7 @@ _SIZE = 12
 
 def warm_up(method: Method) -> None:
     """Compile the kernels, or load them from disk, so that no solve of a study waits for that."""
-    if isinstance(method.options, AutoOptions):
+    if isinstance(method.options, AutoOptions | SafeguardedOptions):  # They share its steps.
         warm_up(resolve("aal-ls"))
     problem, options = _awkward_problem(), vars(method.options)
     # Settings under which a tiny problem reaches the kernels that a large one needs.

@@ -10,6 +10,7 @@ import pytest
 import adaptal
 from adaptal import Status
 from adaptal._core.rules import Rule
+from scripts.planted import planted
 from tests.examples import hs71, symbolic
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text("utf-8")
@@ -17,6 +18,7 @@ WITNESSES = dict(re.findall(r"^\| `([a-z-]+)` \|.*\| (`[\w-]+` on .*) \|$", PAGE
 
 # The runs that no spec describes.
 DESCRIBED = {
+    "a QP with a line of solutions": lambda: planted(22661).problem,
     "a norm that starts at 0": lambda: symbolic(2, casadi.sum1, [0, 0], casadi.norm_2, cu=1),
     "a disc, from its centre": lambda: symbolic(
         2, lambda x: -(x[0] ** 2), [0, 0], casadi.sumsqr, cu=1
@@ -53,7 +55,7 @@ def test_a_run_goes_worse_without(rule):
 def test_the_log_and_the_callback_mark_the_iteration(capsys):
     seen = []
     result = adaptal.solve(
-        adaptal.load("cutest:HS40"), "aal-tr", verbose=True, callback=seen.append
+        adaptal.load("cutest:HS24"), "bal-ls", verbose=True, callback=seen.append
     )
     (marked,) = (state for state in seen if "restart" in state.rules.split())
     (line,) = (line for line in capsys.readouterr().out.splitlines() if "restart" in line.split())
