@@ -80,7 +80,7 @@ def test_steering_cuts_until_13c_holds_and_no_further(paper, search):
     with before_each_step(check):
         for problem in problems():
             settings = {"paper": paper, "cauchy_search": search, "max_iter": 40}
-            adaptal.solve(problem, "lancelot-steering", **settings)
+            adaptal.solve(problem, "lancelot-steering", initial_penalty=1, **settings)
     assert seen[True] > 5 and seen[False] > 50
 
 

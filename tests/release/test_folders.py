@@ -122,7 +122,7 @@ def test_resuming_makes_only_the_missing_runs(folder):
 
 
 def test_a_study_goes_on_under_the_defaults_that_it_recorded(tmp_path, monkeypatch):
-    folder, seen = shutil.copytree(HERE / "0.1.0" / "comparison", tmp_path / "study"), {}
+    folder, seen = shutil.copytree(HERE / "0.1.0" / "comparison", tmp_path / "comparison"), {}
 
     def spy(solver, stored):
         seen[solver.label] = (former := as_recorded(solver, stored)).options

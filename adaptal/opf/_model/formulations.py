@@ -41,15 +41,15 @@ def cartesian(program: Program, network: Network, start: Start) -> None:
     balances = _active_balance(program, network, start), _reactive_balance(program, network, start)
     flows = add_flows(program, network, balances, CARTESIAN, real, imag)
     branches, (lower, upper) = network.branches, buses.magnitude_range
-    limited, *limits = _angle_limits(branches)
+    limited, least, most = _angle_limits(branches)
     angle_kind, rows = Kind.ANGLE_DIFFERENCE, branches.rows[limited]
     if program.flow_variables:
         near, far = start.angle[branches.ends[:, limited]]
-        difference = program.add_defined(angle_kind, rows, near - far, *limits, DEGREES)[1]
+        difference = program.add_defined(angle_kind, rows, near - far, least, most, DEGREES)[1]
         magnitudes = Kind.MAGNITUDE, buses.rows, start.magnitude, lower, upper
         square = program.add_defined(*magnitudes, power=2)[1]
     else:
-        difference = program.constraints.add(angle_kind, rows, *limits, unit=DEGREES)
+        difference = program.constraints.add(angle_kind, rows, least, most, unit=DEGREES)
         square = program.constraints.add(
             Kind.MAGNITUDE, buses.rows, lower**2, upper**2, squared=True
         )
