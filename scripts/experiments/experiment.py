@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -37,15 +37,23 @@ class Experiment:
             yield part
 
     def study(
-        self, part: str, problems: str | Path, methods: Sequence[str], seconds: float, **more: Any
+        self,
+        part: str,
+        problems: str | Path | list[str],
+        methods: Sequence[str],
+        seconds: float,
+        loaded: Callable[[str], adaptal.Problem | str] = str,
+        **more: Any,
     ) -> adaptal.Study:
-        specs, out = adaptal.problem_set(problems), self._out / part
+        """`problems` is a set or a list of specs, which `loaded` may turn into other problems."""
+        specs = problems if isinstance(problems, list) else adaptal.problem_set(problems)
+        chosen, out = list(map(loaded, specs[:2] if self.quick else specs)), self._out / part
         if self.quick:
             return adaptal.compare(
-                specs[:2], methods, out=out, jobs=1, time_limit=0.1, progress=False, **more
+                chosen, methods, out=out, jobs=1, time_limit=0.1, progress=False, **more
             )
         limit, jobs = seconds * self._arguments.time_factor, self._arguments.jobs
-        return adaptal.compare(specs, methods, out=out, jobs=jobs, time_limit=limit, **more)
+        return adaptal.compare(chosen, methods, out=out, jobs=jobs, time_limit=limit, **more)
 
     def report(self, study: adaptal.Study) -> None:
         if not self.quick:
@@ -60,12 +68,12 @@ def print_table(rows: list[dict[str, Any]]) -> None:
     print(tabulate(rows, "keys", "github", floatfmt=".2f"), end="\n\n", flush=True)
 
 
-def print_pairs(study: adaptal.Study, pairs: Sequence[tuple[str, str]]) -> None:
+def print_pairs(rows: list[dict[str, Any]], pairs: Sequence[tuple[str, str]]) -> None:
     """How many problems each solved; where both did, who took fewer iterations, and the ratio."""
     table = []
     for method, baseline in pairs:
         ours, theirs = (
-            {name: max(row["nit"], 1) for name, row in rows_of(study, m).items() if row["solved"]}
+            {r["problem"]: max(r["nit"], 1) for r in rows if r["method"] == m and r["solved"]}
             for m in (method, baseline)
         )
         ratios = [ours[name] / theirs[name] for name in ours.keys() & theirs.keys()]
@@ -81,6 +89,11 @@ def print_pairs(study: adaptal.Study, pairs: Sequence[tuple[str, str]]) -> None:
             }
         )
     print_table(table)
+
+
+def as_published(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The steering paper counts an exit by (18) or by (19) as a success, whatever the judge says."""
+    return [row | {"solved": row["status"] in ("optimal", "infeasible")} for row in rows]
 
 
 def print_own_verdicts(study: adaptal.Study) -> None:
