@@ -1,4 +1,4 @@
-"""The published methods on PGLib's large grids: the published cost to 1e-4, and time over auto's."""
+"""Other methods on PGLib's large grids: the published cost to 1e-4, and the time over auto's."""
 
 from benchmark_pglib import published_costs
 from benchmarking import cost_error, mean_ratio, parser_for, print_names, reference_table

@@ -8,6 +8,7 @@ from .._forms.model import Point
 from .._methods.contract import Family, Finding, Offer, Outcome, Step
 from .._methods.options import FamilyOptions
 from .._steps.escape import Probe, less_violated_neighbour
+from .._verdict.multipliers import fitted_multipliers
 from .record import Seen
 from .run import Run
 from .watch import Watch
@@ -53,6 +54,9 @@ class Attempt:
     def _review(self, step: Step, shown: bool) -> Status | None:
         """Examine, record and show a step. Returns the status, if it ends the attempt."""
         run, (point, y) = self._run, self._family.model.to_original(step.point, step.y)
+        if step.offer == Offer.solution and self.watch.refits():
+            y = fitted_multipliers(run.gate, point, run.judge.sizes.x, y)
+            step = step._replace(y=self._family.model.from_original(y))
         self._step, (self._finding, seen) = step, self._examine(step, point, y)
         run.record.add(seen, run.judge, run.tol)
         if self._finding.passed and step.offer >= Offer.reserve and not self._outranks(step):

@@ -16,16 +16,13 @@ from .._steps.saddle import LeaveSaddle, lower_neighbour
 from .._verdict.multipliers import fitted_multipliers
 from .run import Run
 from .turns import conduct
+from .watch import RefitMultipliers
 
 _UNDECIDED = (Status.stalled, Status.iteration_limit, Status.time_limit)
 
 
 class SecondLook(Rule):
     """A solution must hold under differences of a higher order, or the method goes on with them."""
-
-
-class RefitMultipliers(Rule):
-    """Rounding in c/μ can hide a solution, which least-squares multipliers then show."""
 
 
 def solve_and_confirm(run: Run, method: Method) -> Outcome:

@@ -23,6 +23,12 @@ class Standstill(Rule):
     rounding, differences = 1e-11, 1e-3
 
 
+class RefitMultipliers(Rule):
+    """Rounding in c/μ can hide a solution, which least-squares multipliers then show."""
+
+    steps, near = 5, 1e-2  # Standing still at this stationarity; each wait is four times the last.
+
+
 class Diverged(Rule):
     """Under too light a penalty, L is unbounded below and the violation grows without limit."""
 
@@ -42,6 +48,7 @@ class Watch:
         self._drift = max(Adrift.growth * start.violation, Adrift.least)
         self._still_at = self._least_error = math.inf
         self._stuck = self._still = self._drifting = 0
+        self._refit_after = RefitMultipliers.steps
         self.astray, self.reason = False, ""
         self.idle, self._headway = 0, (math.inf, math.inf)
         """Steps since the violation last fell by a tenth, or f fell at a feasible point."""
@@ -62,6 +69,11 @@ class Watch:
         if hopeless or (self._stuck > Stuck.steps and self._fire(Stuck)):
             return Status.stalled
         return None
+
+    def refits(self) -> bool:
+        due = self._still >= self._refit_after and self._least_error <= RefitMultipliers.near
+        self._refit_after *= 4 if due else 1
+        return due and self._fire(RefitMultipliers)
 
     def _stands_still(self, step: Step, seen: Seen) -> bool:
         f, size = seen.point.f, self._run.judge.objective_size(seen.point.f)

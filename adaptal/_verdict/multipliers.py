@@ -17,8 +17,10 @@ _EFFORT = 2_000_000  # Steps times the size of the system.
 _DAMPING = 1e-7
 
 
-def fitted_multipliers(model: Model, point: Point, sizes: Vector) -> Vector:
-    """The y with the least sum of squares of the judge's gaps.
+def fitted_multipliers(
+    model: Model, point: Point, sizes: Vector, near: Vector | None = None
+) -> Vector:
+    """The y with the least sum of squares of the judge's gaps, sought from `near` or from 0.
 
     A gap is a slope times the room in its direction, so the sum is convex and piecewise quadratic.
     Newton's method finds its minimum, starting from the piece on which nearby bounds are active.
@@ -36,9 +38,9 @@ def fitted_multipliers(model: Model, point: Point, sizes: Vector) -> Vector:
         rooms = np.where(slopes > 0, below, above)
         return float(np.linalg.norm(slopes * rooms)), slopes, rooms
 
-    y = np.zeros(norms.size)
+    y = np.zeros(norms.size) if near is None else near * norms
     if y.size:
-        y = _newton_step(rows, measure(y)[1], np.minimum(below, above))
+        y += _newton_step(rows, measure(y)[1], np.minimum(below, above))
     error, slopes, rooms = measure(y)
     for _ in range(min(_MOST_STEPS, 5 + _EFFORT // slopes.size) if y.size else 0):
         step = _newton_step(rows, slopes, rooms)

@@ -92,7 +92,7 @@ def print_pairs(rows: list[dict[str, Any]], pairs: Sequence[tuple[str, str]]) ->
 
 
 def as_published(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The steering paper counts an exit by (18) or by (19) as a success, whatever the judge says."""
+    """The steering paper counts an exit by (18) or by (19) as a success."""
     return [row | {"solved": row["status"] in ("optimal", "infeasible")} for row in rows]
 
 
