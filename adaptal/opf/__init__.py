@@ -9,7 +9,7 @@ from . import columns
 _HOMES = {
     "Case": "._case",
     "CaseError": "._case",
-    "CaseWarning": "._model",
+    "CaseWarning": "._case",
     "Solution": "._study.solution",
     "Sweep": "._study.outcome",
     "line_outages": "._study.scenarios",
@@ -38,9 +38,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._case import Case, CaseError
+    from ._case import Case, CaseError, CaseWarning
     from ._files import read_case
-    from ._model import CaseWarning
     from ._study.outcome import Sweep
     from ._study.scenarios import line_outages, load_profile, load_scaling, unit_outages
     from ._study.solution import Solution

@@ -17,6 +17,10 @@ class CaseError(ValueError):
     """A case that cannot be read or makes no sense. The message names the place."""
 
 
+class CaseWarning(UserWarning):
+    """Part of a case is left out of its model."""
+
+
 class TableError(CaseError):
     """A fault in one table, which a reader can trace to a line of its file."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.matrices import Mask
 from .. import columns as c
-from .._case import Case, CaseError
+from .._case import Case, CaseError, CaseWarning
 from .program import Rows
 
 # Fields that change the answer of MATPOWER's OPF, or of one of its extensions.
@@ -23,10 +23,6 @@ _UNUSED_FIELDS = {
     "three-phase elements": ("bus3p", "buslink", "gen3p", "line3p", "load3p", "xfmr3p"),
     "AC/DC converters": ("busdc", "convdc", "branchdc", "dcbus", "dcconv", "dcbranch"),
 }
-
-
-class CaseWarning(UserWarning):
-    """Part of a case is left out of its model."""
 
 
 def label(case: Case, table: str, row: int) -> str:
