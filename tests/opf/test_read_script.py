@@ -82,8 +82,6 @@ def test_statements_mean_what_they_do_in_matlab(read, code, expected):
     "code",
     [
         "mpc = scale_load(2, mpc);",
-        "disp('hello')",
-        "for k = 1:2, x = k; end",
         "mpc.bus(:, PD) = 0;",
         "mpc.bus(:, 3) = [1 2 3];",
         "mpc.bus(0, 3) = 1;",

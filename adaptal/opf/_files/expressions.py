@@ -16,6 +16,10 @@ class Row(NamedTuple):
     entries: "array | list[Node]"
 
 
+class Braces(list):
+    """Subscripts in braces, which reach the content of a cell."""
+
+
 class Node(NamedTuple):
     """An expression. The `parts` of each `kind` are:
 
@@ -81,8 +85,6 @@ class ExpressionParser:
             return Node("constant", (float(scanner.take().text.lower().replace("d", "e")),))
         if token.kind == "text":
             quote = scanner.take().text[0]
-            if token.text.count(quote) % 2:
-                raise ScriptError("the text has no closing quote", token.start)
             return Node("constant", (token.text[1:-1].replace(2 * quote, quote),))
         if token.kind == "name":
             return self.reference(spaced)
@@ -104,17 +106,19 @@ class ExpressionParser:
             if scanner.accept("."):
                 parts.append(scanner.take_name())
             elif scanner.accept("("):
-                parts.append(self._subscripts())
+                parts.append(self._subscripts(")"))
+            elif scanner.accept("{"):
+                parts.append(Braces(self._subscripts("}")))
             else:
                 break
         return Node("name", tuple(parts))
 
-    def _subscripts(self) -> list[Node]:
+    def _subscripts(self, closer: str) -> list[Node]:
         scanner = self._scanner
         subscripts: list[Node] = []
-        while not scanner.accept(")"):
+        while not scanner.accept(closer):
             if subscripts and not scanner.accept(","):
-                raise scanner.unexpected("',' or ')'")
+                raise scanner.unexpected(f"',' or '{closer}'")
             subscripts.append(Node("all", ()) if scanner.accept(":") else self.expression())
         return subscripts
 

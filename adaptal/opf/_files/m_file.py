@@ -1,208 +1,183 @@
-"""Reading a `.m` case file by interpreting its assignments. Nothing in it is executed."""
+"""Reading a `.m` case file, and those it loads, by interpreting them. Nothing is executed."""
 
-from pathlib import Path
-from typing import Any
+import os
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from adaptal.opf import columns
-from adaptal.opf._case import LAYOUTS, Case, CaseError, TableError
-from adaptal.opf._files.expressions import MAX_DEPTH, ExpressionParser, Node
-from adaptal.opf._files.fields import VERSION_1_FIELDS, case_from_fields, find_fields, simplify
-from adaptal.opf._files.matrices import Budget, from_numbers
+from adaptal._core.text_files import FileContentError, read_bytes, read_text
+from adaptal.opf._case import Case, CaseError, TableError
+from adaptal.opf._files import named
+from adaptal.opf._files.budget import Budget
+from adaptal.opf._files.fields import VERSION_1_FIELDS, case_from_fields, find_fields
+from adaptal.opf._files.mat_file import case_from_mat
+from adaptal.opf._files.matrices import copy_value
 from adaptal.opf._files.scanner import Scanner, ScriptError
-from adaptal.opf._files.workspace import Workspace
+from adaptal.opf._files.script import Script, printable
+from adaptal.opf._files.structs import fields_of, struct_of
 
-_BASE_BUDGET = 30_000_000
-_BUDGET_PER_CHARACTER = 2
-_SEPARATORS = (";", ",", "\n")
-_BLOCK_ENDS = ("", "end", "endif", "endfunction", "else", "elseif", "function")
-
-
-def _index_values(codes: str, names: tuple[str, ...]) -> dict[str, int]:
-    """MATLAB's values of some codes and column names: its columns count from 1."""
-    values = {code: getattr(columns, code) for code in codes.split()}
-    return values | {name: getattr(columns, name) + 1 for name in names}
-
-
-_GEN, _BRANCH = LAYOUTS["gen"].names, LAYOUTS["branch"].names
-# In the order of each function's outputs, which is still that of version 1.
-_INDEX_FUNCTIONS = {
-    "idx_bus": _index_values("PQ PV REF NONE", LAYOUTS["bus"].names),
-    "idx_gen": _index_values("", _GEN[:10] + _GEN[21:] + _GEN[10:21]),
-    "idx_brch": _index_values("", _BRANCH[:11] + _BRANCH[13:19] + _BRANCH[11:13] + _BRANCH[19:]),
-    "idx_cost": _index_values("PW_LINEAR POLYNOMIAL", LAYOUTS["gencost"].names),
-}
+MAX_BYTES = 250_000_000
+_MAX_CHAIN = 8
+_SUFFIXES = (".mat", ".m")  # in the order in which MATPOWER's loadcase tries them
+_COST_OF_LOADING = 100_000
+_COST_OF_MAT_FILE = 3_000_000  # it takes a child process
 
 
 def case_from_script(text: str, name: str, path: Path) -> Case:
-    script = _Script(text)
-    scanner = script.scanner
-    if scanner.unclosed_comment:
-        raise CaseError(f"{path}, line {scanner.unclosed_comment}: this '%{{' has no closing '%}}'")
-    try:
-        # MATLAB would go on with a complex number or NaN, which no case means to contain.
-        with np.errstate(all="ignore", invalid="raise"):
-            script.run()
-    except (ScriptError, FloatingPointError) as error:
-        position = getattr(error, "position", None)
-        line = scanner.line_of(script.statement_start if position is None else position)
-        cause = error if isinstance(error, ScriptError) else "the result is not a real number"
-        shown = " ".join(text.split("\n", line)[line - 1][:400].split())
-        shown = "".join(filter(str.isprintable, shown[:100]))
-        raise CaseError(f"{path}, line {line}: {cause}\n    {shown}".rstrip()) from None
-    try:
-        return case_from_fields(script.fields(), name)
-    except CaseError as error:
-        raise CaseError(f"{path}{script.place_of(error)}: {error}") from None
+    budget = Budget()
+    budget.allow_for_file(len(text))
+    file = _ScriptFile(text, _Loader((path,), budget, {}))
+    return file.checked(file.run(), name)
 
 
-class _Script:
-    def __init__(self, text: str) -> None:
-        self.scanner = Scanner(text)
-        self.statement_start = 0
-        self._parser = ExpressionParser(self.scanner)
-        self._workspace = Workspace(Budget(_BASE_BUDGET + _BUDGET_PER_CHARACTER * len(text)))
-        self._outputs: list[str] = []
-        self._returned = False
-        # Where each field was last written out: the statement, then each row.
-        self._origins: dict[tuple[str, ...], list[int]] = {}
+class _ScriptFile:
+    """Runs a script, and places its faults in its file."""
 
-    def run(self) -> None:
-        scanner = self.scanner
-        self._skip_separators()
-        is_function = scanner.accept("function")
-        if is_function:
-            self._header()
-        self._block(live=True, depth=0)
-        if is_function and scanner.accept("end", "endfunction"):
-            self._skip_separators()
-        if scanner.token.kind != "eof":
-            raise scanner.unexpected("an assignment or the end of the file")
+    def __init__(self, text: str, loader: "_Loader") -> None:
+        self._text = text
+        self._path = loader.chain[-1]
+        self._scanner = Scanner(text)
+        self._script = Script(self._scanner, loader.budget, loader)
 
-    def fields(self) -> dict[str, Any]:
-        variables = simplify(self._workspace.variables)
-        if len(self._outputs) > 1:
-            pairs = zip(VERSION_1_FIELDS, self._outputs, strict=False)
+    @property
+    def is_struct_function(self) -> bool:
+        return len(self._script.outputs) == 1
+
+    def run(self) -> dict[str, Any]:
+        """The struct that the file defines, not yet checked."""
+        if line := self._scanner.unclosed_comment:
+            raise CaseError(f"{self._path}, line {line}: this '%{{' has no closing '%}}'")
+        try:
+            # MATLAB would go on with a complex number or NaN, which no case means to contain.
+            with np.errstate(all="ignore", invalid="raise"):
+                self._script.run()
+        except ScriptError as error:
+            raise self._fault(str(error), error.position) from None
+        except FloatingPointError:
+            raise self._fault("the result is not a real number") from None
+        except RecursionError:
+            raise self._fault("nested too deep") from None
+        except CaseError as error:
+            line = self._scanner.line_of(self._script.position)
+            raise CaseError(f"{error}\nloaded by {self._path}, line {line}") from None
+        try:
+            return self._result()
+        except CaseError as error:
+            raise CaseError(f"{self._path}: {error}") from None
+
+    def checked(self, struct: dict[str, Any], name: str) -> Case:
+        try:
+            return case_from_fields(fields_of(struct), name)
+        except CaseError as error:
+            place = ""
+            if isinstance(error, TableError):
+                position = self._script.origin_of(error.table, error.row)
+                place = "" if position is None else f", line {self._scanner.line_of(position)}"
+            raise CaseError(f"{self._path}{place}: {error}") from None
+
+    def _fault(self, cause: str, position: int | None = None) -> CaseError:
+        line = self._scanner.line_of(self._script.position if position is None else position)
+        shown = printable(self._text.split("\n", line)[line - 1], 100)
+        return CaseError(f"{self._path}, line {line}: {cause}\n    {shown}".rstrip())
+
+    def _result(self) -> dict[str, Any]:
+        variables, outputs = self._script.variables, self._script.outputs
+        if len(outputs) > 1:
+            pairs = zip(VERSION_1_FIELDS, outputs, strict=False)
             return {"version": "1"} | {field: variables.get(output) for field, output in pairs}
-        if not self._outputs:
+        if not outputs:
             return find_fields(variables)
-        if not isinstance(variables.get(self._outputs[0]), dict):
-            raise CaseError(f"no case here: the function sets no fields of {self._outputs[0]}")
-        return variables[self._outputs[0]]
+        if not isinstance(variables.get(outputs[0]), dict):
+            raise CaseError(f"no case here: the function sets no fields of {outputs[0]}")
+        return variables[outputs[0]]
 
-    def place_of(self, error: CaseError) -> str:
-        if not isinstance(error, TableError):
-            return ""
-        struct = self._outputs[0] if self._outputs else "mpc"
-        origin = self._origins.get((struct, error.table)) or self._origins.get((error.table,))
-        if not origin:
-            return ""
-        statement, *rows = origin
-        position = rows[error.row] if error.row is not None and error.row < len(rows) else statement
-        return f", line {self.scanner.line_of(position)}"
 
-    def _header(self) -> None:
-        scanner = self.scanner
-        self._outputs = self._name_list() if scanner.token.text == "[" else [scanner.take_name()]
-        scanner.expect("=")
-        # The function's name means nothing, and is often a file name that is no identifier.
-        scanner.take()
-        while scanner.token.text not in ("", "(", *_SEPARATORS):
-            scanner.take()
-        if scanner.accept("("):
-            while scanner.token.kind == "name" or scanner.token.text in (",", "~"):
-                scanner.take()
-            scanner.expect(")")
+class _Loaded(NamedTuple):
+    struct: dict[str, Any]
+    is_struct_function: bool
 
-    def _name_list(self) -> list[str]:
-        self.scanner.expect("[")
-        names = []
-        while not self.scanner.accept("]"):
-            names.append("~" if self.scanner.accept("~") else self.scanner.take_name())
-            self.scanner.accept(",")
-        return names
 
-    def _skip_separators(self) -> None:
-        while self.scanner.accept(*_SEPARATORS):
-            pass
+@dataclass
+class _Loader:
+    """Gives the last file of `chain` the cases that it asks for."""
 
-    def _block(self, live: bool, depth: int) -> None:
-        """Read statements up to the block's end. Those that are not `live` are only parsed."""
-        scanner = self.scanner
-        self._skip_separators()
-        while scanner.token.text not in _BLOCK_ENDS:
-            self._statement(live and not self._returned, depth)
-            if scanner.token.text not in ("", *_SEPARATORS):
-                raise scanner.unexpected("the end of the statement")
-            self._skip_separators()
+    chain: tuple[Path, ...]
+    budget: Budget
+    loaded: dict[Path, _Loaded]  # shared along the chain, so that no file is parsed twice
 
-    def _statement(self, live: bool, depth: int) -> None:
-        scanner = self.scanner
-        self.statement_start = scanner.token.start
-        if scanner.accept("if"):
-            self._branches(live, depth + 1)
-        elif scanner.accept("return"):
-            self._returned |= live
-        elif scanner.accept("define_constants"):
-            for values in _INDEX_FUNCTIONS.values() if live else ():
-                self._define(list(values), values)
-        elif scanner.token.text == "[":
-            self._index_names(live)
-        else:
-            self._assignment(live)
+    def call(self, name: str) -> dict[str, Any] | None:
+        if not self._neighbour(f"{name}.m") and name not in named.case_names():
+            return None
+        struct, is_struct_function = self._load(f"{name}.m")
+        if not is_struct_function:
+            raise ScriptError(f"{name}.m is no function that returns a struct; use loadcase")
+        return struct
 
-    def _branches(self, live: bool, depth: int) -> None:
-        scanner = self.scanner
-        if depth > MAX_DEPTH:
-            raise ScriptError(f"nested more than {MAX_DEPTH} deep")
-        while True:
-            self.statement_start = scanner.token.start
-            condition = self._parser.expression()
-            taken = live and self._workspace.is_true(condition)
-            self._block(taken, depth)
-            live = live and not taken
-            if not scanner.accept("elseif"):
-                break
-        if scanner.accept("else"):
-            self._block(live, depth)
-        if not scanner.accept("endif"):
-            scanner.expect("end")
+    def loadcase(self, source: Any) -> dict[str, Any]:
+        struct = self._load(source).struct if isinstance(source, str) else source
+        if not isinstance(struct, dict):
+            raise ScriptError("loadcase needs a name or a struct")
+        if isinstance(version := struct.get("version"), str) and version == "2":
+            return struct  # unpadded, as in MATPOWER, so that rows of the file's width fit
+        self.budget.spend(_COST_OF_LOADING)
+        try:
+            return struct_of(case_from_fields(fields_of(copy_value(struct, self.budget)), ""))
+        except CaseError as error:
+            raise ScriptError(f"cannot load this case: {error}") from None
 
-    def _index_names(self, live: bool) -> None:
-        names = self._name_list()
-        self.scanner.expect("=")
-        values = _INDEX_FUNCTIONS.get(self.scanner.take_name())
-        if self.scanner.accept("(") and values:
-            self.scanner.expect(")")
-        if values is None or len(names) > len(values):
-            raise ScriptError(f"only the outputs of {', '.join(_INDEX_FUNCTIONS)} can be listed")
-        if live:
-            self._define(names, values)
+    def _load(self, name: str) -> _Loaded:
+        self.budget.spend(_COST_OF_LOADING)
+        names = [name] if name.endswith(_SUFFIXES) else [name + suffix for suffix in _SUFFIXES]
+        path = next(filter(None, map(self._neighbour, names)), None)
+        name = name.removesuffix(".m")
+        if not path and name in named.BUILT_IN:
+            return _Loaded(struct_of(case_from_fields(named.built_in_fields(name), name)), True)
+        try:
+            path = path or named.locate(name)
+        except CaseError as error:
+            raise ScriptError(str(error)) from None
+        if (key := path.resolve()) not in self.loaded:
+            try:
+                self.loaded[key] = (
+                    self._read_mat(path) if path.suffix == ".mat" else self._run(path)
+                )
+            except (OSError, FileContentError) as error:
+                raise ScriptError(f"cannot load this case: {error}") from None
+        return self.loaded[key]
 
-    def _define(self, names: list[str], values: dict[str, int]) -> None:
-        for name, value in zip(names, values.values(), strict=False):
-            self._workspace.variables[name] = from_numbers(value)
+    def _neighbour(self, name: str) -> Path | None:
+        """The file `name` in this file's folder or below it, if there is one."""
+        folder = self.chain[-1].parent
+        relative = PureWindowsPath(name)  # which takes both kinds of slash
+        path = folder.joinpath(*relative.parts)
+        if not relative.anchor and ".." not in relative.parts:
+            if not os.path.isfile(path):  # noqa: PTH113 (Path's raises for a name that is too long)
+                return None
+            if path.resolve().is_relative_to(folder.resolve()):
+                return path
+        raise ScriptError(f"{name[:100]!r} leads outside the folder of this file")
 
-    def _assignment(self, live: bool) -> None:
-        if self.scanner.token.kind != "name":
-            raise self.scanner.unexpected("an assignment")
-        target = self._parser.reference()
-        if self.scanner.token.kind != "eof" and self.scanner.token.text != "=":
-            raise ScriptError("cannot read this statement; only assignments and 'if' are read")
-        self.scanner.expect("=")
-        source = self._parser.expression()
-        if live:
-            self._workspace.assign(target, source)
-            self._note_origin(target, source)
+    def _run(self, path: Path) -> _Loaded:
+        chain = (*self.chain, path)
+        shown = " -> ".join(link.name for link in chain)
+        if path.resolve() in [link.resolve() for link in self.chain]:
+            raise ScriptError(f"the files load each other in a circle: {shown}")
+        if len(chain) > _MAX_CHAIN:
+            raise ScriptError(f"more than {_MAX_CHAIN} files load each other in a chain: {shown}")
+        text = read_text(path, MAX_BYTES)
+        self.budget.allow_for_file(len(text))
+        self.budget.spend(len(text))
+        file = _ScriptFile(text, _Loader(chain, self.budget, self.loaded))
+        return _Loaded(file.run(), file.is_struct_function)
 
-    def _note_origin(self, target: Node, source: Node) -> None:
-        key = tuple(part for part in target.parts if isinstance(part, str))
-        rows = source.parts if source.kind == "matrix" else ()
-        if key == target.parts:
-            # Rows that begin with a name may be whole blocks, and then cannot be counted.
-            countable = all(getattr(row.entries[0], "kind", "") != "name" for row in rows)
-            positions = [row.position for row in rows] if countable else []
-            self._origins[key] = [self.statement_start, *positions]
-        elif source == ("matrix", ()) and key in self._origins:
-            del self._origins[key][1:]
+    def _read_mat(self, path: Path) -> _Loaded:
+        data = read_bytes(path, MAX_BYTES)
+        self.budget.allow_for_file(len(data))
+        self.budget.spend(_COST_OF_MAT_FILE + len(data))
+        case = case_from_mat(data, path.stem, path, MAX_BYTES)
+        try:
+            return _Loaded(struct_of(case), False)
+        except CaseError as error:
+            raise CaseError(f"{path}: {error}") from None

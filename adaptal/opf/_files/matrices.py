@@ -1,51 +1,54 @@
-"""MATLAB's operators, functions and subscripts, on 2-D float or boolean arrays."""
+"""MATLAB's values and operators.
+
+Values are 2-D arrays of floats, booleans or objects (cell arrays), sparse matrices, str and dicts
+(structs). None is a reading of the clock, on which no case can depend.
+"""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from adaptal.opf._files.budget import COST_OF_STEP, Budget
+from adaptal.opf._files.expressions import MAX_DEPTH
 from adaptal.opf._files.scanner import ScriptError
-
-Subscript = np.ndarray | None  # None is a bare colon
 
 _OPERATORS: dict[str, Callable] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power,
     "<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal,
     "==": np.equal, "~=": np.not_equal, "!=": np.not_equal,
-    "&": np.logical_and, "&&": np.logical_and, "|": np.logical_or, "||": np.logical_or,
+    "&": lambda a, b: as_logical(a) & as_logical(b),
+    "|": lambda a, b: as_logical(a) | as_logical(b),
 }  # fmt: skip
-_OF_ONE_MATRIX: dict[str, Callable] = {
-    "abs": np.abs, "sqrt": np.sqrt, "exp": np.exp, "log": np.log, "log10": np.log10,
-    "sin": np.sin, "cos": np.cos, "tan": np.tan,
-    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
-    "floor": np.floor, "ceil": np.ceil, "round": lambda x: np.trunc(x + np.copysign(0.5, x)),
-    "isinf": np.isinf, "isnan": np.isnan, "isempty": lambda x: x.size == 0,
-    "numel": np.size, "length": lambda x: max(x.shape) if x.size else 0, "size": np.shape,
-    "sum": lambda x: x.sum(axis=None if len(x) == 1 or x.shape == (0, 0) else 0),
-    "find": lambda x: np.flatnonzero(x.T).reshape((1, -1) if len(x) == 1 else (-1, 1)) + 1,
-}  # fmt: skip
-FUNCTIONS = {*_OF_ONE_MATRIX, "zeros", "ones", "sparse", "min", "max"}
+_PRODUCTS_PER_NUMBER = 20  # the terms of a matrix product are fast and take no memory
 
 
-class Budget:
-    """The numbers that a file's statements may still compute: a bound on time and memory."""
+def is_cell(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind == "O"
 
-    def __init__(self, numbers: int) -> None:
-        self._left: float = numbers
 
-    def spend(self, numbers: float) -> None:
-        self._left -= numbers
-        if not self._left >= 0:
-            raise ScriptError("the statements compute too many numbers for a file of this size")
+def as_array(value: Any) -> np.ndarray:
+    if not isinstance(value, np.ndarray):
+        raise ScriptError(f"expected numbers or a cell array, not {_describe(value)}")
+    return value
 
 
 def as_matrix(value: Any) -> np.ndarray:
-    if not isinstance(value, np.ndarray):
-        raise ScriptError("expected numbers, not text, a cell array, a struct or a sparse matrix")
+    if not isinstance(value, np.ndarray) or value.dtype.kind == "O":
+        raise ScriptError(f"expected numbers, not {_describe(value)}")
     return value
+
+
+def as_logical(matrix: np.ndarray) -> np.ndarray:
+    if matrix.dtype != bool and np.isnan(matrix).any():
+        raise ScriptError("NaN is neither true nor false")
+    return matrix.astype(bool, copy=False)
+
+
+def _describe(value: Any) -> str:
+    kinds = {str: "text", dict: "a struct", np.ndarray: "a cell array", type(None): "a time"}
+    return kinds.get(type(value), "a sparse matrix")
 
 
 def from_numbers(numbers: Any) -> np.ndarray:
@@ -53,135 +56,94 @@ def from_numbers(numbers: Any) -> np.ndarray:
     return matrix if matrix.dtype == bool else matrix.astype(float, copy=False)
 
 
+def cell_of(rows: list[list]) -> np.ndarray:
+    cell = np.empty((len(rows), len(rows[0]) if rows else 0), object)
+    for i, row in enumerate(rows):
+        for j, item in enumerate(row):
+            cell[i, j] = item
+    return cell
+
+
+def blank(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """What MATLAB fills new places with: 0, false, or [] in a cell array."""
+    filled = np.zeros(shape, dtype)
+    if is_cell(filled):
+        filled.fill(np.zeros((0, 0)))
+    return filled
+
+
+def copy_value(value: Any, budget: Budget, depth: int = 0) -> Any:
+    """MATLAB assigns by value."""
+    if depth > MAX_DEPTH:
+        raise ScriptError(f"nested more than {MAX_DEPTH} deep")
+    budget.spend(
+        COST_OF_STEP + (len(value) if isinstance(value, str) else getattr(value, "size", 0))
+    )
+    if isinstance(value, dict):
+        return {name: copy_value(item, budget, depth + 1) for name, item in value.items()}
+    if is_cell(value):
+        budget.spend(COST_OF_STEP * len(value))
+        rows = [[copy_value(item, budget, depth + 1) for item in row] for row in value]
+        return cell_of(rows).reshape(value.shape)
+    return value if isinstance(value, str | None) else value.copy()
+
+
 def operate(symbol: str, left: np.ndarray, right: np.ndarray, budget: Budget) -> np.ndarray:
-    if (
-        (symbol == "*" and left.size != 1 and right.size != 1)
-        or (symbol == "/" and right.size != 1)
-        or (symbol == "^" and (left.size, right.size) != (1, 1))
-    ):
+    if symbol == "*" and left.size != 1 and right.size != 1:
+        return _product(left, right, budget)
+    if (symbol == "/" and right.size != 1) or (symbol == "^" and (left.size, right.size) != (1, 1)):
         raise ScriptError(f"'{symbol}' on matrices is not read; '.{symbol}' works entry by entry")
-    return _entrywise(_OPERATORS[symbol.lstrip(".")], left, right, budget)
+    return entrywise(_OPERATORS[symbol.lstrip(".")], left, right, budget)
 
 
-def _entrywise(
+def _product(left: np.ndarray, right: np.ndarray, budget: Budget) -> np.ndarray:
+    (height, inner), width = left.shape, right.shape[1]
+    if inner != len(right):
+        raise ScriptError(
+            f"the sizes {left.shape} and {right.shape} do not agree for '*'; "
+            "'.*' works entry by entry"
+        )
+    budget.spend(left.size + right.size + height * width * (1 + inner / _PRODUCTS_PER_NUMBER))
+    # Not by BLAS, whose kernels raise the invalid flag for harmless infinities.
+    product = np.einsum("ij,jk", left.astype(float), right.astype(float))
+    if np.isnan(product).any() and not (np.isnan(left).any() or np.isnan(right).any()):
+        raise FloatingPointError
+    return product
+
+
+def entrywise(
     function: Callable, left: np.ndarray, right: np.ndarray, budget: Budget
 ) -> np.ndarray:
-    try:
-        shape = np.broadcast_shapes(left.shape, right.shape)
-    except ValueError:
-        raise ScriptError(f"the sizes {left.shape} and {right.shape} do not agree") from None
-    budget.spend(math.prod(shape))
+    pairs = list(zip(left.shape, right.shape, strict=True))
+    if any(m != n and 1 not in (m, n) for m, n in pairs):
+        raise ScriptError(f"the sizes {left.shape} and {right.shape} do not agree")
+    budget.spend(math.prod([n if m == 1 else m for m, n in pairs]))
     return function(left.astype(float, copy=False), right.astype(float, copy=False))
 
 
 def span(parts: list[np.ndarray], budget: Budget) -> np.ndarray:
     """The range `first:last` or `first:step:last`."""
-    if any(part.size != 1 or not np.isfinite(part).all() for part in parts):
+    if any(part.size != 1 or not math.isfinite(part.item()) for part in parts):
         raise ScriptError("a range needs single finite numbers")
     first, *middle, last = (float(part.item()) for part in parts)
     step = middle[0] if middle else 1.0
     count = max((last - first) / step + 1 + 1e-10, 0) if step else 0
     budget.spend(count)
-    return first + step * np.arange(int(count), dtype=float)[None]
+    numbers = first + step * np.arange(int(count), dtype=float)[None]
+    return (np.minimum if step > 0 else np.maximum)(numbers, last, out=numbers)
 
 
-def call(name: str, arguments: list[np.ndarray], budget: Budget) -> Any:
-    count = len(arguments)
-    budget.spend(sum(argument.size for argument in arguments))
-    if name in _OF_ONE_MATRIX and count == 1:
-        return from_numbers(_OF_ONE_MATRIX[name](arguments[0].astype(float)))
-    if name == "size" and count == 2 and arguments[1].tolist() in ([[1]], [[2]]):
-        return from_numbers(arguments[0].shape[int(arguments[1].item()) - 1])
-    if name in ("min", "max") and count == 2:
-        return _entrywise(np.fmin if name == "min" else np.fmax, arguments[0], arguments[1], budget)
-    if name in ("zeros", "ones") and count in (1, 2):
-        shape = _shape(arguments, budget)
-        budget.spend(math.prod(shape))
-        return np.full(shape, float(name == "ones"))
-    if name == "sparse" and count == 1:
-        return sparse.coo_array(arguments[0])
-    if name == "sparse" and count == 2:
-        return sparse.coo_array(_shape(arguments, budget))
-    if name == "sparse" and count == 5:
-        shape = _shape(arguments[3:], budget)
-        rows, columns = (_positions(arguments[k], shape[k], budget) for k in (0, 1))
-        if len(rows) == len(columns) == arguments[2].size:
-            return sparse.coo_array((arguments[2].ravel("F"), (rows, columns)), shape=shape)
-    raise ScriptError(f"{name} is not read with these arguments")
-
-
-def _shape(arguments: list[np.ndarray], budget: Budget) -> tuple[int, int]:
-    sizes = np.concatenate([argument.ravel() for argument in arguments])
-    if len(sizes) not in (1, 2) or not (np.isfinite(sizes) & (sizes == abs(sizes.round()))).all():
-        raise ScriptError("a size must be one or two whole numbers")
-    budget.spend(sizes.max())
-    return int(sizes[0]), int(sizes[-1])
-
-
-def _positions(subscript: Subscript, extent: int, budget: Budget, grow: bool = False) -> np.ndarray:
-    """The 0-based positions that a subscript picks among `extent`, or beyond it if `grow`."""
-    budget.spend(extent if subscript is None else subscript.size)
-    if subscript is None:
-        return np.arange(extent)
-    numbers = np.flatnonzero(subscript.T) + 1 if subscript.dtype == bool else subscript.ravel("F")
-    if not ((numbers >= 1) & (numbers == np.floor(numbers))).all():
-        raise ScriptError("a subscript must be a positive whole number")
-    if (largest := numbers.max(initial=0)) > extent:
-        if not grow:
-            raise ScriptError(f"subscript {largest:g} is beyond the size {extent}")
-        budget.spend(largest)
-    return numbers.astype(int) - 1
-
-
-def select(matrix: np.ndarray, subscripts: list[Subscript], budget: Budget) -> np.ndarray:
-    """`matrix(rows, columns)` or `matrix(entries)`."""
-    if len(subscripts) == 2:
-        rows, columns = (_positions(subscripts[k], matrix.shape[k], budget) for k in (0, 1))
-        budget.spend(len(rows) * len(columns))
-        return matrix[np.ix_(rows, columns)]
-    (subscript,) = subscripts
-    picked = matrix.T.flat[_positions(subscript, matrix.size, budget)]
-    if subscript is None:
-        return picked[:, None]
-    is_vector = matrix.size != 1 and 1 in matrix.shape
-    if subscript.dtype == bool or (is_vector and 1 in subscript.shape):
-        is_row = len(matrix if is_vector else subscript) == 1
-        return picked[None] if is_row else picked[:, None]
-    return picked.reshape(subscript.shape, order="F")
-
-
-def assign(
-    matrix: np.ndarray, subscripts: list[Subscript], value: np.ndarray, budget: Budget
-) -> np.ndarray:
-    """`matrix(subscripts) = value`, in place where it fits. Rows and columns grow with zeros."""
-    if matrix.dtype == bool and value.dtype != bool:
-        matrix = matrix.astype(float)
-    if len(subscripts) == 1:
-        entries = _positions(subscripts[0], matrix.size, budget)
-        if value.size not in (1, len(entries)):
-            raise ScriptError(f"cannot put {value.size} values in {len(entries)} places")
-        matrix.T.flat[entries] = value.ravel("F")
-        return matrix
-    extents = value.shape if matrix.shape == (0, 0) else matrix.shape
-    rows, columns = (_positions(subscripts[k], extents[k], budget, grow=True) for k in (0, 1))
-    shape = (len(rows), len(columns))
-    if value.size != 1:
-        if [n for n in shape if n != 1] != [n for n in value.shape if n != 1]:
-            raise ScriptError(f"cannot put values of size {value.shape} in places of size {shape}")
-        value = value.reshape(shape)
-    budget.spend(math.prod(shape))
-    needed = np.maximum(matrix.shape, (rows.max(initial=-1) + 1, columns.max(initial=-1) + 1))
-    if (needed > matrix.shape).any():
-        budget.spend(needed.prod())
-        matrix = np.pad(matrix, [(0, more) for more in needed - matrix.shape])
-    matrix[np.ix_(rows, columns)] = value
-    return matrix
-
-
-def delete(matrix: np.ndarray, subscripts: list[Subscript], budget: Budget) -> np.ndarray:
-    """`matrix(rows, :) = []` or `matrix(:, columns) = []`."""
-    if len(subscripts) != 2 or all(subscript is not None for subscript in subscripts):
-        raise ScriptError("only whole rows or columns can be deleted")
-    axis = 0 if subscripts[1] is None else 1
-    budget.spend(matrix.size + matrix.shape[axis])
-    return np.delete(matrix, _positions(subscripts[axis], matrix.shape[axis], budget), axis)
+def join(blocks: list[np.ndarray], axis: int, budget: Budget) -> np.ndarray:
+    """`[a; b]` (axis 0) or `[a, b]`. Empty blocks count for the type but need not fit."""
+    kinds = {block.dtype.kind for block in blocks}
+    dtype = object if "O" in kinds else bool if kinds == {"b"} else float
+    kept = [block for block in blocks if block.size]
+    if dtype is object and not all(map(is_cell, kept)):
+        raise ScriptError("a cell array is only joined with other cell arrays")
+    kept = kept or [block for block in blocks if block.shape != (0, 0)]
+    if len({block.shape[1 - axis] for block in kept}) == 1:
+        budget.spend(sum(block.size or sum(block.shape) for block in kept))
+        return np.concatenate(kept, axis, dtype=dtype)
+    if any(block.size for block in kept):
+        raise ScriptError(f"the parts differ in {'height' if axis else 'width'}")
+    return np.zeros((0, 0), dtype)

@@ -56,6 +56,8 @@ class Scanner:
 
     def take(self) -> Token:
         token, self.token = self.token, self.token_at(self.token.end)
+        if token.kind == "text" and token.text.count(token.text[0]) % 2:
+            raise ScriptError("the text has no closing quote", token.start)
         return token
 
     def accept(self, *texts: str) -> bool:
