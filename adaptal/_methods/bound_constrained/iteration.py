@@ -28,6 +28,12 @@ class LiftPenalty(Rule):
     heavy, steps, lifted, times = 1e-9, 50, 1e-4, 3
 
 
+class DropMultipliers(Rule):
+    """Once μ is at its floor, huge multipliers would keep x from the least violation for ever."""
+
+    solved = 0.1  # F_AL over F_FEAS.
+
+
 class CauchyStep(NamedTuple):
     model: Quadratic
     step: Vector  # s̄
@@ -76,6 +82,13 @@ class BoundConstrained(Family):
                 elif iterate.penalty <= self.infeasible_penalty:  # (19)
                     return Ending(step)
                 iterate.cut_penalty(iterate.penalty_cut)
+            solved = (
+                iterate.augmented_measure[1]
+                < DropMultipliers.solved * iterate.feasibility_measure[1]
+            )
+            held = solved and step.heaviest and not finding.ever_feasible and iterate.y.any()
+            if held and self.departures.fire(DropMultipliers):
+                iterate.set_multipliers(np.zeros(iterate.y.size))
             crawled = crawled + 1 if iterate.penalty <= LiftPenalty.heavy else 0
             due = crawled > LiftPenalty.steps and lifts < LiftPenalty.times
             if due and self.departures.fire(LiftPenalty):
