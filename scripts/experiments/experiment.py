@@ -24,6 +24,7 @@ class Experiment:
         add("--parts", nargs="+", choices=parts, default=parts, help="only these studies")
         add("--quick", action="store_true", help="two problems of each set, and no figures")
         add("--jobs", type=int, help="worker processes (default: one for each core)")
+        add("--every", type=int, default=1, metavar="K", help="only every Kth problem")
         add("--time-factor", type=float, default=1, help="multiplies the time limits")
         where = "the folder that holds netlib/ (default: $ADAPTAL_REFERENCE)"
         add("--reference", type=Path, default=os.environ.get("ADAPTAL_REFERENCE"), help=where)
@@ -47,6 +48,8 @@ class Experiment:
     ) -> adaptal.Study:
         """`problems` is a set or a list of specs, which `loaded` may turn into other problems."""
         specs = problems if isinstance(problems, list) else adaptal.problem_set(problems)
+        every = self._arguments.every
+        specs = specs[every - 1 :: every]
         chosen, out = list(map(loaded, specs[:2] if self.quick else specs)), self._out / part
         if self.quick:
             return adaptal.compare(

@@ -63,10 +63,12 @@ def run(part: str) -> adaptal.Study:
 experiment = Experiment("steering", __doc__, [*PARTS, "readings"])
 for part in experiment:
     if part == "readings":
-        plain, (problems, _, seconds) = run("cutest-paper"), PARTS["cutest-paper"]
+        plain = run("cutest-paper")
         others = sorted({method for pair in READINGS for method in pair} - set(plain.methods))
-        study = experiment.study(part, problems, others, seconds, options={"paper": True})
-        print_pairs(as_published(plain.rows + study.rows), READINGS)
+        half, seconds = plain.problems[:: 1 if experiment.quick else 2], PARTS["cutest-paper"][2]
+        study = experiment.study(part, half, others, seconds, options={"paper": True})
+        rows = study.rows + [row for row in plain.rows if row["problem"] in study.problems]
+        print_pairs(as_published(rows), READINGS)
     elif part.endswith("-paper"):
         print_pairs(as_published((study := run(part)).rows), PARTS[part][1])
         print_own_verdicts(study)
