@@ -12,23 +12,30 @@ from adaptal.opf._files import named
 from adaptal.opf._files.fields import case_from_fields
 from adaptal.opf._files.m_file import case_from_script
 from adaptal.opf._files.mat_file import case_from_mat
+from adaptal.opf._files.pandapower_json import net_from_json
+from adaptal.opf._files.pandapower_net import case_from_net, is_net
+from adaptal.opf._files.raw import case_from_raw
 
 MAX_BYTES = 250_000_000
 
 
 def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case:
-    """Read and check a MATPOWER case. The result shares no data with `source`.
+    """Read and check a case. The result shares no data with `source`.
 
-    `source` is the path of a `.m` or `.mat` file (gzipped or not, up to 250 MB), the name of a
-    case such as "case118" or "pglib_opf_case300_ieee", a PYPOWER dict, or a `Case`. A `.m` file
-    is interpreted, never executed. Raises `CaseError` for bad data or an unknown name, and
-    `OSError` for a file that cannot be opened.
+    `source` is the path of a MATPOWER `.m` or `.mat` file, a PSS/E `.raw` file or a pandapower
+    `.json` file (gzipped or not, up to 250 MB), the name of a case such as "case118" or
+    "pglib_opf_case300_ieee", a PYPOWER dict, a pandapower net, or a `Case`. No code in a file is
+    executed. Raises `CaseError` for bad data or an unknown name, and `OSError` for a file that
+    cannot be opened. A `CaseWarning` names what a RAW file or a net holds and the case cannot.
     """
     if isinstance(source, Case):
         case = source.copy()
         case.check()
         return case
     if isinstance(source, Mapping):
+        if is_net(source):
+            name = str(source.get("name") or "net")
+            return case_from_net(source, name, name)
         return case_from_fields(copy.deepcopy(dict(source)), "case")
     if not isinstance(source, str | os.PathLike):
         raise CaseError(f"a case is a path, a name, a dict or a Case, not {type(source).__name__}")
@@ -56,4 +63,8 @@ def _read_file(path: Path) -> Case:
     except FileContentError as error:
         raise CaseError(str(error)) from None
     del data
+    if unpacked.suffix.lower() == ".raw":
+        return case_from_raw(text, unpacked.stem, path)
+    if unpacked.suffix.lower() == ".json":
+        return case_from_net(net_from_json(text, path), unpacked.stem, str(path))
     return case_from_script(text, unpacked.stem, path)
