@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .report import show
-from .settings import add_settings, comma_separated, given_options
+from .settings import add_study, comma_separated, resumable, study_settings
 
 SUMMARY = "run methods on problems, and write a report"
 
@@ -30,45 +30,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="A,B",
         help="see 'adaptal list methods' (default: the six steering methods)",
     )
-    parser.add_argument(
-        "--out",
-        type=Path,
-        metavar="DIR",
-        help="the study's folder; the same command resumes it (default: adaptal-study-...)",
-    )
-    parser.add_argument(
-        "--jobs", type=int, metavar="N", help="worker processes (default: one for each core)"
-    )
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://host:8786"
-    )
-    add_settings(parser, time_limit=60.0)
-    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+    add_study(parser, "adaptal-study-...")
 
 
 def run(arguments: Namespace) -> int:
     from .._studies.compare import compare
 
-    settings = {
-        "tol": arguments.tol,
-        "max_iter": arguments.max_iter,
-        "time_limit": arguments.time_limit,
-        "options": given_options(arguments),
-    }
+    settings = study_settings(arguments)
     folder = arguments.out or default_folder(arguments.problems, arguments.methods, settings)
-    try:
-        study = compare(
-            arguments.problems,
-            arguments.methods,
-            out=folder,
-            jobs=arguments.jobs,
-            scheduler=arguments.scheduler,
-            progress=not arguments.quiet,
-            **settings,
-        )
-    except KeyboardInterrupt:
-        advice = f"Finished runs are kept in {folder}; the same command resumes."
-        raise KeyboardInterrupt(advice) from None
+    with resumable(arguments, folder) as running:
+        study = compare(arguments.problems, arguments.methods, **settings, **running)
     show(study)
     return 0
 

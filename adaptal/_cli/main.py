@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._version import __version__
-from . import ampl, check, compare, listing, opf, report, solve
+from . import ampl, check, compare, listing, opf, pf, report, solve, sweep
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
@@ -31,6 +31,8 @@ def _parser() -> argparse.ArgumentParser:
     for name, command in (
         ("solve", solve),
         ("opf", opf),
+        ("pf", pf),
+        ("sweep", sweep),
         ("compare", compare),
         ("report", report),
         ("list", listing),

@@ -8,6 +8,7 @@ from .settings import comma_separated
 
 if TYPE_CHECKING:
     from .._studies.study import Study
+    from ..opf import Sweep
 
 SUMMARY = "write the tables and figures of a stored comparison or sweep"
 
@@ -34,9 +35,7 @@ def run(arguments: Namespace) -> int:
 
         if arguments.pair:
             raise ValueError(f"--pair compares methods, but {arguments.folder} holds a sweep")
-        sweep = Sweep.open(arguments.folder)
-        page = sweep.report(arguments.out)
-        _print(sweep.summary(), sweep.folder, page)
+        show_sweep(Sweep.open(arguments.folder), arguments.out)
     else:
         from .._studies.study import Study
 
@@ -48,6 +47,11 @@ def show(study: "Study", folder: Path | None = None, pairs: list[list[str]] | No
     # The report first: a bad pair is refused before any output, and `| head` cannot prevent it.
     page = study.report(folder, pairs=pairs)
     _print(study.summary(pairs=pairs), study.folder, page)
+
+
+def show_sweep(sweep: "Sweep", folder: Path | None = None) -> None:
+    page = sweep.report(folder)
+    _print(sweep.summary(), sweep.folder, page)
 
 
 def _print(summary: str, folder: Path | None, page: Path) -> None:

@@ -1,13 +1,96 @@
-"""The flags that `solve`, `opf` and `compare` share."""
+"""The flags that the commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 
-def add_single_solve(parser: ArgumentParser) -> None:
+def add_case(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "case", metavar="CASE", help="a .m, .mat, .raw or .json file, or a name such as case118"
+    )
+
+
+def add_model(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--form",
+        default="polar",
+        metavar="F",
+        help="polar, cartesian, approximate or dc (default: polar)",
+    )
+    parser.add_argument("--dc-lines", action="store_true", help="model the case's DC lines")
+    parser.add_argument(
+        "--no-diagnosis", action="store_true", help="do not seek the limits that prevent a solution"
+    )
+
+
+def add_method(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--method", default="auto", metavar="M", help="see 'adaptal list methods' (default: auto)"
     )
+
+
+def add_plot(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", action="store_true", help=what)
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the folder for --plot (default: the current one)"
+    )
+
+
+def plot_folder(arguments: Namespace) -> Path | None:
+    """Fails before the solve, not after it."""
+    if not arguments.plot:
+        if arguments.out is not None:
+            raise ValueError("--out names the folder for the figures, and needs --plot")
+        return None
+    folder = (arguments.out or Path()).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(f"cannot write figures into {folder}: {error.strerror}") from error
+    return folder
+
+
+def add_study(parser: ArgumentParser, default_folder: str) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help=f"the study's folder; the same command resumes it (default: {default_folder})",
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="worker processes (default: one for each core)"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://host:8786"
+    )
+    add_settings(parser, time_limit=60.0)
+    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
+
+
+def study_settings(arguments: Namespace) -> dict[str, Any]:
+    """Those on which its rows depend."""
+    limits = {name: getattr(arguments, name) for name in ("tol", "max_iter", "time_limit")}
+    return limits | {"options": given_options(arguments)}
+
+
+@contextmanager
+def resumable(arguments: Namespace, folder: Path) -> Iterator[dict[str, Any]]:
+    """Gives a study's other arguments, and says how to go on after Ctrl-C."""
+    where = {"out": folder, "jobs": arguments.jobs, "scheduler": arguments.scheduler}
+    try:
+        yield where | {"progress": not arguments.quiet}
+    except KeyboardInterrupt:
+        advice = f"Finished runs are kept in {folder}; the same command resumes."
+        raise KeyboardInterrupt(advice) from None
+
+
+def add_single_solve(parser: ArgumentParser) -> None:
+    add_method(parser)
     add_settings(parser, time_limit=None)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_argument("--verbose", action="store_true", help="print the iteration log")

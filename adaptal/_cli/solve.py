@@ -4,11 +4,9 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
-from pathlib import Path
-from tempfile import TemporaryFile
 from typing import TYPE_CHECKING
 
-from .settings import add_single_solve, solve_arguments
+from .settings import add_plot, add_single_solve, plot_folder, solve_arguments
 
 if TYPE_CHECKING:
     from .._core.result import Result
@@ -22,14 +20,7 @@ _MOST_VARIABLES_SHOWN = 8
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", help="the problem, such as cutest:HS71")
     add_single_solve(parser)
-    parser.add_argument(
-        "--plot",
-        action="store_true",
-        help="draw the convergence history, and the solution where there is something to see",
-    )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="the folder for --plot (default: the current one)"
-    )
+    add_plot(parser, "draw the convergence history, and the solution if there is something to see")
 
 
 def run(arguments: Namespace) -> int:
@@ -37,37 +28,24 @@ def run(arguments: Namespace) -> int:
     from .._driver.solve import solve
     from .._studies.plain import plain
 
-    if arguments.out is not None and not arguments.plot:
-        raise ValueError("--out names the folder for the figures, and needs --plot")
-    folder = (arguments.out or Path()).expanduser()
     remarks = sys.stderr if arguments.json else sys.stdout
     with redirect_stdout(remarks):
         problem = load(arguments.spec)
         settings = solve_arguments(arguments)
-        if arguments.plot:
-            _prepare_folder(folder)
+        folder = plot_folder(arguments)
         result = solve(problem, history=arguments.plot, **settings)
     history = result.pop("history", {})
     if arguments.json:
         print(json.dumps(plain({"problem": problem.name, **result}), allow_nan=False))
     else:
         print(_describe(problem, result))
-    if arguments.plot:
+    if folder:
         from .plots import write_plots
 
         paths = write_plots(arguments.spec, result, history, folder)
         for path in list(map(str, paths)) or ["nothing to draw"]:
             print(_line("plot", path), file=remarks)
     return 0 if result.success else 1
-
-
-def _prepare_folder(folder: Path) -> None:
-    """Fail before the solve, not after it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise ValueError(f"cannot write figures into {folder}: {error.strerror}") from error
 
 
 def _line(name: str, value: object) -> str:

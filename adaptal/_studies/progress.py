@@ -1,12 +1,13 @@
 """Runs the tasks that a store still lacks, with a progress bar."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from tqdm import tqdm
 
 from .store import Store
-from .tasks import Runner, Task
+from .tasks import WARNINGS, Runner, Task
 
 
 def complete(store: Store, tasks: Mapping[Any, Task], runner: Runner, *, progress: bool) -> None:
@@ -23,6 +24,12 @@ def complete(store: Store, tasks: Mapping[Any, Task], runner: Runner, *, progres
         smoothing=0,
         disable=not progress,
     ) as bar:
+        said = set()
         for row in runner.run(missing):
+            for text, category in row.pop(WARNINGS, ()):
+                if text not in said:
+                    said.add(text)
+                    with tqdm.external_write_mode():
+                        warnings.warn(text, category, stacklevel=3)
             store.add(row)
             bar.update()

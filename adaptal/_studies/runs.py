@@ -15,7 +15,7 @@ from .._verdict import JUDGE_VERSION
 from .._verdict.judge import judge_for
 from .plain import plain
 from .sources import Source
-from .tasks import Context, Failure, Row, Stage
+from .tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
 from .warm_up import warm_up
 
 _LOADING = Stage("loading the problem", 3600.0, shared=True)
@@ -64,10 +64,10 @@ class Entrant:
         return solve(problem, self.method, x0, y0, **limits, **self.options)
 
 
-def _load(source: Source, context: Context) -> Problem:
-    def load() -> Problem:
+def _load(source: Source, context: Context) -> tuple[Problem, Warnings]:
+    def load() -> tuple[Problem, Warnings]:
         context.enter(_LOADING)
-        return source.load()
+        return with_warnings(source.load)
 
     return context.keep("problem", source.label, load)
 
@@ -84,14 +84,14 @@ class Run:
         return self.source.label
 
     def run(self, context: Context) -> Row:
-        problem = _load(self.source, context)
+        problem, said = _load(self.source, context)
         self.solver.warm_up(context)
         known = {"n": problem.n, "m": problem.m, "maximize": problem.maximize}
         limit = hard_limit(self.solver.time_limit)
         context.enter(Stage(SOLVING, limit, known=known))
         result = self.solver.solve(problem)
         context.enter(Stage("judging the result", limit, known=known))
-        return self._row(known | judged(problem, result, self.solver.tol))
+        return self._row(known | judged(problem, result, self.solver.tol)) | {WARNINGS: said}
 
     def failed(self, failure: Failure) -> Row:
         return self._row(failure_outcome(failure) | {"solved": False})
@@ -153,7 +153,7 @@ class Inspect:
 
     def run(self, context: Context) -> Row:
         try:
-            problem = _load(self.source, context)
+            problem = _load(self.source, context)[0]
         except (ValueError, OSError, ImportError) as error:
             return {"problem": self.source.label, "refusal": str(error)}
         if self.source.pickled is None:

@@ -1,5 +1,6 @@
 """The contract between a kind of study and whatever runs its tasks."""
 
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias, TypeVar
@@ -9,6 +10,24 @@ Value = TypeVar("Value")
 
 LONGEST_COMPILING = 3600.0
 """Seconds that a stage may spend on compiling kernels, beyond its own limit."""
+
+Warnings: TypeAlias = list[tuple[str, type[Warning]]]
+WARNINGS = "(warnings)"
+"""Under this key a row may bring `Warnings` back for the user. They are not stored."""
+
+
+def with_warnings(make: Callable[[], Value]) -> tuple[Value, Warnings]:
+    """A category that is not ours may not exist in the user's process."""
+    with warnings.catch_warnings(record=True, action="ignore") as caught:
+        warnings.simplefilter("always", UserWarning)
+        value = make()
+    return value, [
+        (
+            str(said.message),
+            said.category if said.category.__module__.startswith("adaptal.") else UserWarning,
+        )
+        for said in caught
+    ]
 
 
 @dataclass(frozen=True)

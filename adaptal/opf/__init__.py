@@ -15,6 +15,8 @@ _HOMES = {
     "line_outages": "._study.scenarios",
     "load_profile": "._study.scenarios",
     "load_scaling": "._study.scenarios",
+    "loadability": "._study.solve",
+    "power_flow": "._study.power_flow",
     "read_case": "._files",
     "solve_opf": "._study.solve",
     "sweep": "._study.sweep",
@@ -31,6 +33,8 @@ __all__ = [
     "line_outages",
     "load_profile",
     "load_scaling",
+    "loadability",
+    "power_flow",
     "read_case",
     "solve_opf",
     "sweep",
@@ -41,9 +45,10 @@ if TYPE_CHECKING:
     from ._case import Case, CaseError, CaseWarning
     from ._files import read_case
     from ._study.outcome import Sweep
+    from ._study.power_flow import power_flow
     from ._study.scenarios import line_outages, load_profile, load_scaling, unit_outages
     from ._study.solution import Solution
-    from ._study.solve import solve_opf
+    from ._study.solve import loadability, solve_opf
     from ._study.sweep import sweep
 
 

@@ -38,6 +38,7 @@ class Layout:
     required: int
     defaults: tuple[float, ...] = ()
     limits: str = ""  # the columns that may be infinite
+    unchecked: str = ""  # those that no OPF uses, or only as a first guess
 
 
 def _names(first: str, last: str) -> tuple[str, ...]:
@@ -47,18 +48,22 @@ def _names(first: str, last: str) -> tuple[str, ...]:
 
 _COST_LAYOUT = Layout(_names("MODEL", "COST"), c.COST)
 LAYOUTS = {
-    "bus": Layout(_names("BUS_I", "MU_VMIN"), c.LAM_P, (), "VMAX VMIN"),
+    "bus": Layout(
+        _names("BUS_I", "MU_VMIN"), c.LAM_P, (), "VMAX VMIN", "BUS_AREA VM VA BASE_KV ZONE"
+    ),
     "gen": Layout(
         _names("GEN_BUS", "MU_QMIN"),
         c.PC1,
         (0.0,) * (c.MU_PMAX - c.PC1),
-        "QMAX QMIN MBASE PMAX PMIN RAMP_AGC RAMP_10 RAMP_30 RAMP_Q",
+        "QMAX QMIN PMAX PMIN",
+        "PG QG VG MBASE RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
     ),
     "branch": Layout(
         _names("F_BUS", "MU_ANGMAX"),
         c.ANGMIN,
         (-360.0, 360.0),
-        "RATE_A RATE_B RATE_C ANGMIN ANGMAX",
+        "RATE_A ANGMIN ANGMAX",
+        "RATE_B RATE_C",
     ),
     "gencost": _COST_LAYOUT,
     "dcline": Layout(
@@ -66,10 +71,13 @@ LAYOUTS = {
         c.DC_MU_PMIN,
         (),
         "DC_PMIN DC_PMAX DC_QMINF DC_QMAXF DC_QMINT DC_QMAXT",
+        "DC_PT DC_QF DC_QT DC_VF DC_VT",
     ),
     "dclinecost": _COST_LAYOUT,
 }
 REQUIRED_TABLES = ("bus", "gen", "branch")
+# What an element that is out of service still needs.
+_IDENTITY = "BUS_I BUS_TYPE GEN_BUS GEN_STATUS F_BUS T_BUS BR_STATUS DC_F_BUS DC_T_BUS DC_BR_STATUS"
 
 
 @dataclass(eq=False, repr=False)
@@ -129,14 +137,14 @@ class Case:
                     f"it needs {count}, or {2 * count} with reactive costs",
                     "gencost",
                 )
-            _check_costs("gencost", self.gencost)
+            _check_costs("gencost", self.gencost, _switched_on("gen", self.gen))
         if self.dclinecost is not None:
             count = 0 if self.dcline is None else len(self.dcline)
             if len(self.dclinecost) != count:
                 raise TableError(
                     f"dclinecost has {len(self.dclinecost)} rows for {count} DC lines", "dclinecost"
                 )
-            _check_costs("dclinecost", self.dclinecost)
+            _check_costs("dclinecost", self.dclinecost, _switched_on("dcline", self.dcline))
 
     def _normalize(self) -> None:
         for name in LAYOUTS:
@@ -185,12 +193,22 @@ def _refuse(name: str, faulty: np.ndarray, message: str, values: np.ndarray) -> 
         raise TableError(f"{name} row {row + 1} (index {row}): {fault}", name, row)
 
 
+def _switched_on(name: str, table: Any) -> np.ndarray:
+    if name == "bus":
+        return table[:, c.BUS_TYPE] != c.NONE
+    if name == "branch":
+        return table[:, c.BR_STATUS] != 0
+    return table[:, c.GEN_STATUS if name == "gen" else c.DC_BR_STATUS] > 0
+
+
 def _check_finite(name: str, table: np.ndarray) -> None:
     layout = LAYOUTS[name]
     inputs = table[:, : layout.required + len(layout.defaults)]
     for column in np.flatnonzero(~np.isfinite(inputs).all(axis=0)):
         label, values = layout.names[column], table[:, column]
         faulty = np.isnan(values) if label in layout.limits.split() else ~np.isfinite(values)
+        if label not in _IDENTITY.split():
+            faulty &= _switched_on(name, table) & (label not in layout.unchecked.split())
         _refuse(name, faulty, label + " is {}", values)
 
 
@@ -207,7 +225,9 @@ def _check_buses(bus: np.ndarray) -> None:
     _refuse("bus", unknown, "BUS_TYPE is {}, not 1 (PQ), 2 (PV), 3 (REF) or 4 (NONE)", types)
 
 
-def _check_costs(name: str, costs: np.ndarray) -> None:
+def _check_costs(name: str, costs: np.ndarray, running: np.ndarray) -> None:
+    free_of_charge = c.POLYNOMIAL * (np.arange(costs.shape[1]) == c.MODEL)
+    costs = np.where(np.resize(running, len(costs))[:, None], costs, free_of_charge)
     model, count, values = costs[:, c.MODEL], costs[:, c.NCOST], costs[:, c.COST :]
     unknown = ~np.isin(model, (c.PW_LINEAR, c.POLYNOMIAL))
     _refuse(name, unknown, "MODEL is {}, not 1 (piecewise linear) or 2 (polynomial)", model)

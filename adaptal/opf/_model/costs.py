@@ -15,7 +15,10 @@ _ROUNDING = 1e-6
 def add_costs(program: Program, case: Case) -> None:
     """Charge for each block of variables that has a cost table."""
     if case.gencost is None:
-        raise CaseError(f"{case.name} has no gencost table, so there is no cost to minimize")
+        raise CaseError(
+            f"{case.name} has no gencost table, so there is no cost to minimize. These need none: "
+            "power_flow (adaptal pf), and objective='losses' (--objective losses)"
+        )
     count = len(case.gen)
     for kind, epigraph, table, costs in (
         (Kind.ACTIVE_POWER, Kind.ACTIVE_COST, "gen", case.gencost[:count]),
@@ -33,6 +36,29 @@ def add_costs(program: Program, case: Case) -> None:
             fault = "its piecewise-linear cost is not convex: a slope is below the one before"
             refuse(case, table, rows[~smooth], pieces.concave(), fault)
             _add_epigraphs(program, epigraph, pieces, rows[~smooth], power[~smooth])
+
+
+def cost_of(solved: Case, running: Rows, dc_lines: Rows) -> float:
+    """In $/h, for the given rows of a solved case. NaN without costs."""
+    if solved.gencost is None:
+        return np.nan
+    gen, count = solved.gen, len(solved.gen)
+    charges = [(solved.gencost[k], gen[k, c.PG]) for k in running]
+    charges += [
+        (solved.gencost[count + k], gen[k, c.QG]) for k in running if len(solved.gencost) > count
+    ]
+    if solved.dcline is not None and solved.dclinecost is not None:
+        charges += [(solved.dclinecost[k], solved.dcline[k, c.DC_PF]) for k in dc_lines]
+    return float(sum(_charge(curve.tolist(), power) for curve, power in charges))
+
+
+def _charge(curve: list[float], power: float) -> float:
+    count, values = int(curve[c.NCOST]), curve[c.COST :]
+    if curve[c.MODEL] == c.POLYNOMIAL:
+        return sum(value * power ** (count - 1 - k) for k, value in enumerate(values[:count]))
+    k = 2 * sum(power > point for point in values[2 : 2 * count - 2 : 2])
+    left, low, right, high = values[k : k + 4]
+    return low + (high - low) * (power - left) / (right - left)
 
 
 def _add_polynomials(program: Program, curves: Vector, power: Indices, base: float) -> None:

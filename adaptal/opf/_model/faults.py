@@ -21,6 +21,7 @@ _UNUSED_FIELDS = {
     "storage units": ("storage",),
     "switches": ("switch",),
     "three-phase elements": ("bus3p", "buslink", "gen3p", "line3p", "load3p", "xfmr3p"),
+    "asymmetric branches": tuple(f"branch_{part}_asym" for part in "rxgb"),
     "AC/DC converters": ("busdc", "convdc", "branchdc", "dcbus", "dcconv", "dcbranch"),
 }
 
@@ -71,6 +72,8 @@ def warn_of_unused_data(case: Case, dc_lines: bool) -> None:
 def _holds_data(field: object) -> bool:
     if isinstance(field, list | dict):
         return bool(field)
+    if isinstance(field, float | np.ndarray) and not np.any(field):
+        return False
     return field is not None and 0 not in getattr(field, "shape", ())
 
 

@@ -89,7 +89,7 @@ def _susceptance(branches: Branches) -> Vector:
 def _pi_model(branches: Branches, coordinates: int, first: Indices, second: Indices) -> Flows:
     """Behind an ideal transformer at the "from" end. It is in no row yet."""
     series = 1 / branches.impedance
-    own = np.conj(series + 0.5j * branches.charging)
+    own = np.conj(series + 0.5 * (branches.leak + 1j * branches.charging))
     mutual = -np.conj(series) / branches.tap
     turn = np.exp(1j * branches.shift) if coordinates == CARTESIAN else 1
     return Flows(

@@ -42,10 +42,14 @@ def cartesian(program: Program, network: Network, start: Start) -> None:
     flows = add_flows(program, network, balances, CARTESIAN, real, imag)
     branches, (lower, upper) = network.branches, buses.magnitude_range
     limited, least, most = _angle_limits(branches)
+    turns = 2 * np.pi * np.round(branches.shift[limited] / (2 * np.pi))  # arg W has none.
+    least, most = least - turns, most - turns
     angle_kind, rows = Kind.ANGLE_DIFFERENCE, branches.rows[limited]
     if program.flow_variables:
         near, far = start.angle[branches.ends[:, limited]]
-        difference = program.add_defined(angle_kind, rows, near - far, least, most, DEGREES)[1]
+        difference = program.add_defined(
+            angle_kind, rows, near - far - turns, least, most, DEGREES
+        )[1]
         magnitudes = Kind.MAGNITUDE, buses.rows, start.magnitude, lower, upper
         square = program.add_defined(*magnitudes, power=2)[1]
     else:

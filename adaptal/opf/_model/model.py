@@ -10,22 +10,28 @@ from ..._core.names import unknown_name
 from ..._problem.arguments import finite_vector
 from .._case import Case
 from .capability import cuts_of
-from .costs import add_costs
 from .faults import warn_of_unused_data
 from .flows import branch_powers
 from .formulations import FORMULATIONS, add_cuts
+from .goals import Goal
 from .limits import Limit, limits_of
 from .network import network_of
+from .per_unit import on_suitable_base
 from .program import Keys, Kind, Program
 from .readings import Reading, readings_of
 from .results import solved_case
 from .start import start_of
 
 FORMS = tuple(FORMULATIONS)
+LEAST_COST = Goal()
 
 
 def build(
-    case: Case, form: str = "polar", dc_lines: bool = False, flows: bool = False
+    case: Case,
+    form: str = "polar",
+    dc_lines: bool = False,
+    flows: bool = False,
+    goal: Goal = LEAST_COST,
 ) -> "OpfModel":
     """The optimal power flow of `case`; later edits of the case do not reach it.
 
@@ -36,34 +42,38 @@ def build(
         raise unknown_name("formulation", str(form), FORMS)
     case = case.copy()
     case.check()
-    model = OpfModel(case, form.lower(), dc_lines, flows)
+    model = OpfModel(case, form.lower(), dc_lines, flows, goal)
     warn_of_unused_data(case, dc_lines)
     return model
 
 
 class OpfModel:
-    """`problem` minimizes the cost in $/h, over variables in per unit and radians."""
+    """`problem` minimizes the goal's objective, over variables in per unit and radians."""
 
-    def __init__(self, case: Case, form: str, dc_lines: bool, flows: bool = False) -> None:
-        self.case, self.form = case, form
-        self._network = network = network_of(case, alternating=form != "dc", dc_lines=dc_lines)
-        self._cuts = {} if form == "dc" else cuts_of(case, network.generators.rows)
-        self._program = program = Program(flows)
+    def __init__(
+        self, case: Case, form: str, dc_lines: bool, flows: bool = False, goal: Goal = LEAST_COST
+    ) -> None:
+        self.case, self.form, self.dc_lines, self.goal = case, form, dc_lines, goal
+        case = on_suitable_base(case)
+        self.network = network = network_of(case, alternating=form != "dc", dc_lines=dc_lines)
+        tied = form != "dc" and goal.objective != "none"
+        self._cuts = cuts_of(case, network.generators.rows) if tied else {}
+        self.program = program = Program(flows)
         FORMULATIONS[form](program, network, start_of(network))
         for kind, cuts in self._cuts.items():
             add_cuts(program, network, kind, cuts)
-        add_costs(program, case)
+        goal.add_to(program, network, case)
         self.problem = program.problem(case.name)
 
     @cached_property
     def variable_keys(self) -> Keys:
         """For each variable, one integer made of its kind and its element's row in the case."""
-        return self._program.variables.identities()
+        return self.program.variables.identities()
 
     @cached_property
     def constraint_keys(self) -> Keys:
         """Likewise for each constraint."""
-        return self._program.constraints.identities()
+        return self.program.constraints.identities()
 
     def carry_over(
         self, other: "OpfModel", x: ArrayLike, y: ArrayLike, z: ArrayLike
@@ -83,15 +93,15 @@ class OpfModel:
     def solved_case(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Case:
         """A copy of the case with MATPOWER's result columns filled in."""
         x, y, z = self._checked(x, y, z)
-        powers = branch_powers(self._program, self._network.branches, x)
-        return solved_case(self.case, self._network, self._cuts, self._readings(x, y, z), powers)
+        powers = branch_powers(self.program, self.network.branches, x)
+        return solved_case(self.case, self.network, self._cuts, self._readings(x, y, z), powers)
 
     def limits(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, tol: float = 1e-5) -> list[Limit]:
         """Violations beyond `tol` (per unit), the worst first; then the limits that bind."""
         return limits_of(self.case, self._readings(*self._checked(x, y, z)), tol)
 
     def _readings(self, x: Vector, y: Vector, z: Vector) -> dict[Kind, Reading]:
-        return readings_of(self._program, x, self.problem.constraints(x), y, z)
+        return readings_of(self.program, x, self.problem.constraints(x), y, z)
 
     def _checked(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> tuple[Vector, Vector, Vector]:
         n, m = self.problem.n, self.problem.m

@@ -9,7 +9,9 @@ from ..._core.matrices import Mask, Vector
 from .. import columns as c
 from .._case import Case
 from .faults import refuse, refuse_crossed
+from .per_unit import branch_conductance
 from .program import Rows
+from .shifts import consistent_shifts
 from .topology import Connected, Topology, topology_of
 
 Complex = NDArray[np.complex128]
@@ -48,6 +50,8 @@ class Branches(NamedTuple):
     """The buses "from" and "to", of shape (2, branches)."""
     impedance: Complex
     charging: Vector
+    leak: Vector
+    """The shunt conductance. Like `charging`, half of it is at each end."""
     tap: Vector
     shift: Vector
     rating: Vector
@@ -104,6 +108,9 @@ def _check_ranges(case: Case, topology: Topology, alternating: bool) -> None:
 
 def _buses(case: Case, topology: Topology) -> Buses:
     bus = case.bus[topology.buses].T
+    unknown = (bus[c.BUS_TYPE] == c.REF) & ~np.isfinite(bus[c.VA])
+    refuse(case, "bus", topology.buses, unknown, "a reference bus needs its angle VA")
+    bus[[c.VA, c.VM]] = np.nan_to_num(bus[[c.VA, c.VM]], posinf=0, neginf=0)
     return Buses(
         topology.buses,
         topology.island,
@@ -121,7 +128,7 @@ def _generators(case: Case, connected: Connected) -> Generators:
     return Generators(
         connected.rows,
         connected.buses[0],
-        output=gen[c.PG] + 1j * gen[c.QG],
+        output=np.nan_to_num(gen[c.PG]) + 1j * np.nan_to_num(gen[c.QG]),
         active_range=Range(gen[c.PMIN], gen[c.PMAX]),
         reactive_range=Range(gen[c.QMIN], gen[c.QMAX]),
     )
@@ -137,18 +144,31 @@ def _branches(case: Case, connected: Connected, alternating: bool) -> Branches:
     refuse_crossed(case, "branch", rows, "ANGMIN", "ANGMAX")
     low, high = branch[c.ANGMIN], branch[c.ANGMAX]
     free = (low == 0) & (high == 0)
+    low, high = (
+        np.where(free | (low <= -360), -np.inf, low),
+        np.where(free | (high >= 360), np.inf, high),
+    )
+    shift, leak = (
+        consistent_shifts(branch[c.SHIFT], connected.buses),
+        branch_conductance(case)[rows],
+    )
+    refuse(case, "branch", rows, ~np.isfinite(leak), "its branch_g is not finite")
+    # The limits turn with the shift if they were written around it, or must go around a loop.
+    written = np.clip(branch[c.SHIFT], low, high) - branch[c.SHIFT]
+    principal = shift - 360 * np.round(shift / 360)
+    around = np.where(
+        abs(written) < abs(np.clip(principal, low, high) - principal), branch[c.SHIFT], principal
+    )
     return Branches(
         rows,
         connected.buses,
         impedance,
         charging=branch[c.BR_B],
+        leak=leak,
         tap=np.where(branch[c.TAP] == 0, 1.0, branch[c.TAP]),
-        shift=np.radians(branch[c.SHIFT]),
+        shift=np.radians(shift),
         rating=np.where((rating == 0) | (rating >= _NO_RATING), np.inf, rating / case.base_mva),
-        angle_range=Range(
-            np.where(free | (low <= -360), -np.inf, np.radians(low)),
-            np.where(free | (high >= 360), np.inf, np.radians(high)),
-        ),
+        angle_range=Range(*np.radians([low, high] + (shift - around))),
     )
 
 

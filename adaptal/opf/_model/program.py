@@ -47,6 +47,9 @@ class Kind(IntEnum):
     ACTIVE_FLOW_TO = auto()
     REACTIVE_FLOW_FROM = auto()
     REACTIVE_FLOW_TO = auto()
+    SHED = auto()
+    LOAD_FACTOR = auto()
+    RELIEF = auto()
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ class Program:
         self.variables, self.constraints = Blocks(), Blocks()
         self.flows: Flows | None = None
         self._starts: list[Vector] = []
-        self._cost: list[Monomials] = []
+        self._cost = [_monomials(np.zeros(0, np.int32), 0.0, np.zeros(0, np.int32), 0)]
         self._terms: list[Monomials] = []
         self._constants: list[tuple[Indices, Vector]] = []
 
@@ -156,7 +159,7 @@ class Program:
         """c[rows] += values."""
         self._constants.append((rows, values))
 
-    def add_cost(self, coefficients: Vector, variables: Indices, power: int = 1) -> None:
+    def add_cost(self, coefficients: ArrayLike, variables: Indices, power: int = 1) -> None:
         """f += Σ coefficients · x[variables] ** power."""
         self._cost.append(_monomials(np.zeros_like(variables), coefficients, variables, power))
 
@@ -165,7 +168,8 @@ class Program:
         constants = np.zeros(m)
         for rows, values in self._constants:
             np.add.at(constants, rows, values)
-        functions = OpfFunctions(n, _join(self._cost), constants, _join(self._terms), self.flows)
+        cost, terms = _join(self._cost), _join(self._terms)
+        self.functions = functions = OpfFunctions(n, cost, constants, terms, self.flows)
         bounds = *self.variables.bounds(), *self.constraints.bounds()
         return Problem._from_functions(functions, n, m, self.start(), *bounds, name=name, x_scale=1)
 

@@ -12,11 +12,18 @@ from .readings import Reading
 
 Readings = dict[Kind, Reading]
 
+# What MATPOWER's results hold beside the tables.
+_RESULT_FIELDS = (
+    "f success et iterations order om task x mu var lin nle nli qdc nlc raw g dg df d2f"
+)
+
 
 def solved_case(
     case: Case, network: Network, cuts: dict[Kind, Cuts], readings: Readings, powers: Complex
 ) -> Case:
     solved = case.copy()
+    for stale in _RESULT_FIELDS.split():
+        solved.extra.pop(stale, None)
     solved.bus = _bus_table(case.bus, network, readings)
     magnitude = solved.bus[network.buses.rows, c.VM]
     solved.gen = _gen_table(case.gen, network, cuts, readings, magnitude)
@@ -40,6 +47,11 @@ def _bus_table(table: Vector, network: Network, readings: Readings) -> Vector:
     bus, rows = _with_blank_results(table, c.LAM_P, c.MU_VMIN), network.buses.rows
     bus[:, c.BUS_TYPE] = c.NONE
     bus[rows, c.BUS_TYPE] = np.where(network.buses.reference, c.REF, table[rows, c.BUS_TYPE])
+    if (factor := readings.get(Kind.LOAD_FACTOR)) is not None:
+        bus[:, [c.PD, c.QD]] *= factor.value
+    if (shed := readings.get(Kind.SHED)) is not None:
+        served = 1 - shed.value / bus[shed.block.rows, c.PD]
+        bus[np.ix_(shed.block.rows, [c.PD, c.QD])] *= served[:, None]
     bus[rows, c.LAM_P] = readings[Kind.ACTIVE_BALANCE].price
     if Kind.REAL_VOLTAGE in readings:
         voltage = readings[Kind.REAL_VOLTAGE].value + 1j * readings[Kind.IMAGINARY_VOLTAGE].value
@@ -67,7 +79,7 @@ def _gen_table(
         gen[rows, c.VG] = magnitude[network.generators.bus]
         reactive_price = readings[Kind.REACTIVE_POWER].price
         # MATPOWER has no columns for capability curves and adds their prices to the box's.
-        for kind in (Kind.CAPABILITY_UPPER, Kind.CAPABILITY_LOWER):
+        for kind in cuts.keys() - {Kind.POWER_FACTOR}:
             active_price[cuts[kind].generators] += readings[kind].price * cuts[kind].on_active
             reactive_price[cuts[kind].generators] += readings[kind].price * cuts[kind].on_reactive
         _set_prices(gen, rows, reactive_price, c.MU_QMIN, c.MU_QMAX)

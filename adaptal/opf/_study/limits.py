@@ -24,6 +24,17 @@ def limit_tables(case: Case, limits: Sequence[Limit], *, solved: bool) -> tuple[
     return _table("Binding limits", case, limits if solved else []), violations
 
 
+def violated_table(case: Case, limits: Sequence[Limit]) -> Columns:
+    """All that a power flow violates."""
+    violations = _table("Violated limits", case, [limit for limit in limits if limit.violation > 0])
+    del violations["price"]
+    return violations
+
+
+def element_of(case: Case, table: str, row: int) -> tuple[str, int]:
+    return _ELEMENTS[table], int(case.bus[row, col.BUS_I]) if table == "bus" else row + 1
+
+
 def unsupplied_records(loads: Mapping[int, float]) -> list[Row]:
     return [
         dict(zip(FIELDS, ("bus", bus, "P shortfall", loads[bus], 0.0, "MW"), strict=False))
@@ -43,10 +54,10 @@ def _table(title: str, case: Case, limits: Sequence[Limit]) -> Columns:
     def field(name: str, kind: type) -> np.ndarray:
         return np.array([getattr(limit, name) for limit in limits], kind)
 
-    numbers = [case.bus[at.row, col.BUS_I] if at.table == "bus" else at.row + 1 for at in limits]
+    elements = [element_of(case, limit.table, limit.row) for limit in limits]
     columns = {
-        "element": np.array([_ELEMENTS[limit.table] for limit in limits], str),
-        "number": np.array(numbers, int),
+        "element": np.array([element for element, _ in elements], str),
+        "number": np.array([number for _, number in elements], int),
         "limit": field("kind", str),
         "value": field("value", float),
         "bound": field("bound", float),

@@ -1,7 +1,7 @@
 """The outcome of a sweep."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +16,7 @@ from ..._studies.store import Header, abridged, read_header, read_rows, report_f
 from ..._studies.tasks import Row
 from ..._studies.versions import merged_versions
 from .definition import KIND, SETTINGS, check_definition
+from .diagnosis import COLUMNS
 from .limits import FIELDS, describe
 from .tables import Columns, as_table
 from .tasks import MEASURES, ROW_FIELDS
@@ -137,7 +138,7 @@ class Sweep:
             Table(
                 "failures",
                 "Not solved",
-                "The largest violations at the solver's last point. Its verdict is local.",
+                "The diagnosis, or else the largest violations at the solver's last point.",
                 ["scenario", "status", "most violated, or the cause"],
                 failures,
                 in_summary=True,
@@ -154,6 +155,9 @@ class Sweep:
 
     def _detail_tables(self) -> list[Table]:
         tables = [self._limits("violations", "Violations", "At the last point of a failed solve.")]
+        tables.append(
+            self._limits("diagnosis", "Diagnosis", "What would have to move.", [*COLUMNS])
+        )
         if not self._definition["details"]:
             return tables
         tables.append(self._limits("binding", "Binding limits", "With their shadow prices."))
@@ -168,14 +172,14 @@ class Sweep:
             tables.append(as_table(Columns(title, columns), f"In {unit.rstrip('.')}."))
         return tables
 
-    def _limits(self, field: str, title: str, caption: str) -> Table:
+    def _limits(self, field: str, title: str, caption: str, names: Sequence[str] = FIELDS) -> Table:
         lines: list[Any] = [
-            (row["scenario"], *(limit.get(name) for name in FIELDS))
+            (row["scenario"], *(limit.get(name) for name in names))
             for row in self._with_base()
-            for limit in row[field]
+            for limit in row.get(field, ())
         ]
-        formats = dict.fromkeys(FIELDS, ".6g")
-        return Table(field, title, caption, ["scenario", *FIELDS], lines, formats, 1)
+        formats = dict.fromkeys(names, ".6g")
+        return Table(field, title, caption, ["scenario", *names], lines, formats, 1)
 
     def _findings(self) -> list[str]:
         solved = [row for row in self.rows if row["success"]]
@@ -209,7 +213,8 @@ def _overview(rows: list[Row]) -> Columns:
 
 def _cause(row: Row) -> str:
     solver_ran = row["start"] is not None
-    return describe(row["violations"]) if solver_ran and row["violations"] else row["message"]
+    unexplained = solver_ran and row["violations"] and not row.get("diagnosis")
+    return describe(row["violations"]) if unexplained else row["message"]
 
 
 def _buses(row: Row) -> str:

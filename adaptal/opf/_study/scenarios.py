@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
+from os import PathLike
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import columns as col
 from .._case import Case
 from .._files import read_case
+from .._files.profile import read_profile
 
 Edit: TypeAlias = Callable[[Case], Case | None]
 
@@ -39,22 +42,26 @@ def load_scaling(factors: ArrayLike) -> dict[str, Edit]:
     }
 
 
-def load_profile(mw: ArrayLike) -> dict[str, Edit]:
+def load_profile(mw: ArrayLike | PathLike[str]) -> dict[str, Edit]:
     """The scenarios ``"period 1"``, ``"period 2"``, ..., each solved on its own.
 
     Parameters
     ----------
-    mw : array_like, shape (periods,) or (periods, buses)
+    mw : array_like, shape (periods,) or (periods, buses), or the path of a CSV file
         The total load, shared among the buses as in the case; or each bus's load, in the order of
         the bus table. A bus keeps its power factor, or its QD if its PD in the case is zero.
+        A file's labels name the periods, and bus numbers in its header may come in any order.
     """
+    labels = buses = None
+    if isinstance(mw, str | PathLike):
+        mw, labels, buses = read_profile(Path(mw).expanduser())
     loads = _finite("mw", mw)
     if loads.ndim not in (1, 2):
         raise ValueError(f"mw must have shape (periods,) or (periods, buses), got {loads.shape}")
-    edit = _set_total if loads.ndim == 1 else _set_loads
+    edit = _set_total if loads.ndim == 1 else partial(_set_loads, buses)
     return {
-        f"period {period}": PlacedEdit(partial(edit, load), "Period", period)
-        for period, load in enumerate(loads, 1)
+        f"period {labels[k] if labels else k + 1}": PlacedEdit(partial(edit, load), "Period", k + 1)
+        for k, load in enumerate(loads)
     }
 
 
@@ -150,10 +157,15 @@ def _set_total(mw: float, case: Case) -> None:
     _scale(mw / total, case)
 
 
-def _set_loads(mw: NDArray[np.float64], case: Case) -> None:
+def _set_loads(buses: list[int] | None, mw: NDArray[np.float64], case: Case) -> None:
     before = case.bus[:, col.PD]
     if mw.size != before.size:
         raise ValueError(f"the profile has {mw.size} columns, but the case has {before.size} buses")
+    if buses is not None:
+        by_bus, numbers = dict(zip(buses, mw, strict=True)), case.bus[:, col.BUS_I]
+        if lacking := [number for number in numbers if number not in by_bus]:
+            raise ValueError(f"the profile's header has no column for bus {lacking[0]:.0f}")
+        mw = np.array([by_bus[number] for number in numbers])
     case.bus[:, col.QD] *= np.divide(mw, before, out=np.ones(mw.size), where=before != 0)
     case.bus[:, col.PD] = mw
 

@@ -14,7 +14,7 @@ from ..._studies.progress import complete
 from ..._studies.runners import runner_for
 from ..._studies.settings import checked_entrant
 from ..._studies.store import Store, new_header, open_store, stored_definition
-from ..._studies.tasks import Runner
+from ..._studies.tasks import WARNINGS, Runner
 from .._files import read_case
 from .._model import build
 from .definition import KIND, define, differences
@@ -33,6 +33,7 @@ def sweep(
     dc_lines: bool = False,
     warm_start: bool = True,
     details: bool = True,
+    diagnose: bool = True,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -46,7 +47,7 @@ def sweep(
 
     Parameters
     ----------
-    case, form, method, dc_lines
+    case, form, method, dc_lines, diagnose
         As in `solve_opf`.
     scenarios : dict of functions by label, or an iterable of functions
         Each is called once, in this process, with a copy of the case. It changes the copy in place
@@ -73,7 +74,7 @@ def sweep(
     base = read_case(case)
     form = build(base, form, dc_lines).form  # Its errors and warnings belong here, not in a worker.
     recorded = [Scenario(None, fingerprint(base), {}, {}), *record_scenarios(base, scenarios)]
-    setup = Setup(pickle.dumps(base), form, bool(dc_lines), solver, bool(details))
+    setup = Setup(pickle.dumps(base), form, bool(dc_lines), solver, bool(details), bool(diagnose))
     definition = define(base, recorded, setup, bool(warm_start))
     header = new_header(KIND, ["scenario"], definition)
     with (
@@ -99,6 +100,7 @@ def _run(
     # Again on resuming: a stored point would tie the folder to one release's order of variables.
     (row,) = runner.run([ScenarioRun(setup, base)])
     point = row.pop("point", None)
+    row.pop(WARNINGS, None)
     if (None,) not in store.finished():
         store.add(row)
     start = point if warm_start else None

@@ -16,6 +16,7 @@ from .islands import quiet_topology
 
 _NO_RATING = 1e10  # MATPOWER reads this, like 0, as no limit.
 _DECIMALS = {"vm": 4, "min_vm": 4, "max_vm": 4, "loading": 1, "max_loading": 1, "cost": 2}
+_ANY_SIZE = {"bound": "z.6g", "needed": "z.6g"}  # A diagnosis may be in kW.
 
 
 class Columns(dict[str, NDArray[Any]]):
@@ -48,6 +49,7 @@ class Columns(dict[str, NDArray[Any]]):
 
 def as_table(columns: Columns, caption: str = "", *, in_summary: bool = False) -> Table:
     formats = {name: f"z.{_DECIMALS.get(name, 3)}f" for name in columns}
+    formats |= _ANY_SIZE if "needed" in columns else {}
     name = columns.title.lower().replace(" ", "-")
     rows = columns._rows()
     return Table(name, columns.title, caption, list(columns), rows, formats, in_summary=in_summary)

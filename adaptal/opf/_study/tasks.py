@@ -1,28 +1,31 @@
 """One scenario as a task of the study runner."""
 
 import pickle
-import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._core.result import Result
+from ..._methods.registry import resolve
 from ..._studies.plain import plain
 from ..._studies.runs import SOLVING, Entrant, failure_outcome, hard_limit
 from ..._studies.store import abridged
-from ..._studies.tasks import Context, Failure, Row, Stage
+from ..._studies.tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
 from ..._verdict import JUDGE_VERSION
 from .._case import Case, CaseError
 from .._model import OpfModel, build
+from .arithmetic import imbalances
+from .diagnosis import Diagnosis, calls_for_diagnosis, diagnose
 from .edits import Scenario
 from .islands import Separation, separation_of
 from .limits import unsupplied_records
 from .solution import Solution
 
 _PREPARING = Stage("building the model", 3600.0)
+_DIAGNOSING = "diagnosing"
 
 MEASURES = (
     *("cost", "load", "generation", "losses"),
@@ -46,6 +49,7 @@ class Setup:
     dc_lines: bool
     solver: Entrant
     details: bool
+    diagnose: bool = True
 
 
 @dataclass(frozen=True)
@@ -69,45 +73,79 @@ class ScenarioRun:
         case = self.scenario.applied_to(base)
         separation = separation_of(case, base, setup.dc_lines)
         known = {"cut_off": separation.cut_off}
-        if separation.unsupplied:
-            return self._row(known | _unsupplied(separation))
+        key = setup.base, setup.form, setup.dc_lines
+        base_model, said_before = context.keep("base model", key, partial(self._build, base))
         try:
-            model = self._build(case)
+            model, said = self._build(case)
         except CaseError as error:
-            return self._row(known | {"status": "invalid", "message": str(error)})
-        starts: dict[str, Any] = {"cold": ()}
-        if self.point is not None:
-            key = setup.base, setup.form, setup.dc_lines
-            base_model = context.keep("base model", key, partial(self._build, base))
-            starts = {"warm": model.carry_over(base_model, *self.point)[:2]} | starts
-        attempts: dict[str, Result] = {}
+            invalid = {"status": "invalid", "message": str(error)}
+            return self._row(
+                known | (_unsupplied(separation) if separation.unsupplied else invalid)
+            )
+        found = Diagnosis(case, imbalances(model))
+        if separation.unsupplied:
+            result, row = None, known | _unsupplied(separation)
+        else:
+            warm = (
+                self.point and not found.certain and model.carry_over(base_model, *self.point)[:2]
+            )
+            starts = {"warm": warm, "cold": ()} if warm else {"cold": ()}
+            result, effort = self._best(model, starts, found, context, known)
+            row = (
+                known | effort | _outcome(Solution(model, result, found), separation, setup.details)
+            )
+        cut_short = setup.solver.max_iter < resolve(setup.solver.method).max_iter
+        if setup.diagnose and (result is None or calls_for_diagnosis(result, found, cut_short)):
+            context.enter(
+                Stage(_DIAGNOSING, hard_limit(setup.solver.time_limit), known=self._row(row))
+            )
+            found = diagnose(model, found.imbalances, setup.solver.time_limit)
+            if result is None:
+                row |= {"diagnosis": found.table().records()}
+            else:
+                if found.feasible_point is not None:
+                    again = {"cold": (found.feasible_point,)}
+                    result = self._best(model, again, found, context, known)[0]
+                row |= _outcome(Solution(model, result, found), separation, setup.details)
+        row = self._row(row)
+        if self.scenario.label is None and result is not None and result.success:
+            row["point"] = result.x, result.y, result.z
+        news = [
+            (f"{self.scenario.label}: {text}", kind)
+            for text, kind in said
+            if (text, kind) not in said_before
+        ]
+        return row | {WARNINGS: news}
+
+    def _best(
+        self, model: OpfModel, starts: Row, found: Diagnosis, context: Context, known: Row
+    ) -> tuple[Result, Row]:
+        """The best result from the starts in turn, and what they took."""
+        solver, attempts = self.setup.solver, {}
+        if found.certain:
+            solver = replace(solver, max_iter=min(solver.max_iter, found.steps_when_certain))
         for name, start in starts.items():
-            context.enter(Stage(SOLVING, hard_limit(setup.solver.time_limit), known=known))
-            attempts[name] = setup.solver.solve(model.problem, *start)
+            context.enter(Stage(SOLVING, hard_limit(solver.time_limit), known=known))
+            attempts[name] = solver.solve(model.problem, *start)
             if attempts[name].success:
                 break
         context.enter(Stage("reading the solution", _PREPARING.seconds, known=known))
         best = min(attempts, key=lambda name: _rank(attempts[name]))
-        result = attempts[best]
         effort = {
             name: _total([tried[name] for tried in attempts.values()]) for name in ("nit", "time")
         }
-        solution = Solution(model, result, setup.dc_lines)
-        outcome = _outcome(solution, separation, setup.details)
-        row = self._row(known | outcome | effort | {"start": best})
-        if self.scenario.label is None and result.success:
-            row["point"] = result.x, result.y, result.z
-        return row
+        return attempts[best], effort | {"start": best}
 
     def failed(self, failure: Failure) -> Row:
-        return self._row(failure_outcome(failure))
+        diagnosing = failure.stage.name == _DIAGNOSING  # The verdict stands without it.
+        return failure.stage.known if diagnosing else self._row(failure_outcome(failure))
 
-    def _build(self, case: Case) -> OpfModel:
-        with warnings.catch_warnings(action="ignore"):  # The caller has seen the base case's.
-            return build(case, self.setup.form, self.setup.dc_lines)
+    def _build(self, case: Case) -> tuple[OpfModel, Warnings]:
+        return with_warnings(partial(build, case, self.setup.form, self.setup.dc_lines))
 
     def _row(self, fields: Row) -> Row:
-        blank: Row = dict.fromkeys(ROW_FIELDS) | {"success": False} | {name: [] for name in _LISTS}
+        lists: Row = {name: [] for name in (*_LISTS, "diagnosis")}
+        blank: Row = dict.fromkeys(ROW_FIELDS) | {"success": False} | lists
         return plain(blank | fields | {"scenario": self.scenario.label, "judge": JUDGE_VERSION})
 
 
@@ -134,9 +172,13 @@ def _unsupplied(separation: Separation) -> Row:
 def _outcome(solution: Solution, separation: Separation, details: bool) -> Row:
     buses, branches, result = solution.buses, solution.branches, solution.result
     row = {
-        **{name: result[name] for name in ("status", "success", "violation", "stationarity")},
-        **{name: getattr(solution, name) for name in ("message", *MEASURES[:4])},
+        **{name: result[name] for name in ("violation", "stationarity")},
+        **{
+            name: getattr(solution, name)
+            for name in ("status", "success", "message", *MEASURES[:4])
+        },
         "violations": solution.violations.records(),
+        "diagnosis": solution.diagnosis.records(),
         "max_loading": np.fmax.reduce(branches["loading"], initial=np.nan),
     }
     price = buses["price"].copy()
