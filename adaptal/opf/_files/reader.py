@@ -10,13 +10,11 @@ from adaptal._core.text_files import FileContentError, decode_text, read_bytes
 from adaptal.opf._case import Case, CaseError
 from adaptal.opf._files import named
 from adaptal.opf._files.fields import case_from_fields
-from adaptal.opf._files.m_file import case_from_script
+from adaptal.opf._files.m_file import MAX_BYTES, case_from_script
 from adaptal.opf._files.mat_file import case_from_mat
 from adaptal.opf._files.pandapower_json import net_from_json
 from adaptal.opf._files.pandapower_net import case_from_net, is_net
 from adaptal.opf._files.raw import case_from_raw
-
-MAX_BYTES = 250_000_000
 
 
 def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case:
