@@ -30,7 +30,7 @@ def load(name: str, /, **parameters: str) -> "Problem":
     from adaptal.opf._model import build
 
     form = parameters.get("form", "polar")
-    return build(read_case(name), form, **switches).problem
+    return build(read_case(name), form, switches["dc_lines"], switches["flows"]).problem
 
 
 def _switch(key: str, value: str) -> bool:

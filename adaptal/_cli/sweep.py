@@ -35,7 +35,8 @@ def run(arguments: Namespace) -> int:
 
     if not (arguments.outages or arguments.unit_outages or arguments.load or arguments.profile):
         raise ValueError("say what to sweep: --outages, --unit-outages, --load or --profile")
-    case, scenarios = opf.read_case(arguments.case), {}
+    case = opf.read_case(arguments.case)
+    scenarios: dict[str, Any] = {}
     if arguments.outages:
         scenarios |= opf.line_outages(case)
     if arguments.unit_outages:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.matrices import Indices, Vector
+from ..._core.matrices import Indices, Mask, Vector
 from .. import columns as c
 from .._case import Case
 from .goals import Goal
@@ -90,7 +90,7 @@ def _both_sides(
     table: str,
     columns: tuple[int, int],
     step: Vector,
-    not_negative: Vector | bool = False,
+    not_negative: Mask | bool = False,
 ) -> Iterator[_Side]:
     rooms = np.where(not_negative, block.lower, np.inf), np.full(step.size, np.inf)
     for sign, limit, column, room in zip(

@@ -51,7 +51,7 @@ def _bus_table(table: Vector, network: Network, readings: Readings) -> Vector:
         bus[:, [c.PD, c.QD]] *= factor.value
     if (shed := readings.get(Kind.SHED)) is not None:
         served = 1 - shed.value / bus[shed.block.rows, c.PD]
-        bus[np.ix_(shed.block.rows, [c.PD, c.QD])] *= served[:, None]
+        bus[shed.block.rows, c.PD : c.QD + 1] *= served[:, None]
     bus[rows, c.LAM_P] = readings[Kind.ACTIVE_BALANCE].price
     if Kind.REAL_VOLTAGE in readings:
         voltage = readings[Kind.REAL_VOLTAGE].value + 1j * readings[Kind.IMAGINARY_VOLTAGE].value

@@ -90,15 +90,17 @@ class _Islands:
         return np.minimum(*ends), np.maximum(*ends)
 
     def _sum(self, values: Vector, buses: np.ndarray | slice = slice(None)) -> Vector:
-        return self._network.base * np.bincount(self._island[buses], values, self._island.max() + 1)
+        sums = np.bincount(self._island[buses], values, self._island.max() + 1)
+        return self._network.base * sums.astype(float)
 
     def _any(self, buses: np.ndarray) -> Mask:
         return self._sum(np.ones(buses.size), buses) > 0
 
-    def _where(self, larger: Vector, smaller: Vector, among: Mask) -> np.ndarray:
-        return np.flatnonzero(
+    def _where(self, larger: Vector, smaller: Vector, among: Mask) -> list[int]:
+        found = np.flatnonzero(
             among & (larger > smaller) & ~np.isclose(larger, smaller, _ROUNDING, 0)
         )
+        return found.tolist()
 
     def _short(
         self, k: int, verb: str, column: str, bound: float, needed: float, unit: str, certain: bool

@@ -93,7 +93,7 @@ class Diagnosis:
             (name, unit), now = _LIMITS[move.table, move.column], self._value(move)
             figures = now, now + move.change, unit, self.repaired is not None
             lines.append((*element_of(self.case, move.table, move.row), name, *figures))
-        columns = {
+        columns: dict[str, np.ndarray] = {
             name: np.array([line[k] for line in lines], kind)
             for k, (name, kind) in enumerate(COLUMNS.items())
         }

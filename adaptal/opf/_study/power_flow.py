@@ -160,7 +160,7 @@ class _Flow:
         given = arguments.get("max_iter")
         steps = _NEWTON_STEPS if given is None else given
         solver = Solver("newton", partial(newton, most_steps=steps))
-        limits = {name: arguments.get(name) for name in ("tol", "time_limit")}
+        limits: dict[str, Any] = {name: arguments.get(name) for name in ("tol", "time_limit")}
         free = self._free()
         flat = self.x.copy()
         flat[free] = self._flat[free]

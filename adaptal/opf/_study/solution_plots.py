@@ -35,10 +35,10 @@ def _draw(
     many, places = values.size > _MANY, np.arange(values.size)
     width = style.PAGE_WIDTH if many else style.COLUMN_WIDTH
     figure, axes = style.new_figure(width, 1.9, left=0.62, above=0.25)
-    dots = {"linestyle": "", "marker": "o", "markersize": 1.5 if many else 3}
+    dots: dict = {"linestyle": "", "marker": "o", "markersize": 1.5 if many else 3}
     axes.plot(places, values, color=style.BLUE, **dots)
     if limits:
-        _draw_limits(axes, values, *limits, dots)
+        _draw_limits(axes, values, limits[0], limits[1], dots)
     axes.set(
         xlabel=element, ylabel=quantity, xlim=(-0.02 * values.size - 0.5, 1.02 * values.size - 0.5)
     )
