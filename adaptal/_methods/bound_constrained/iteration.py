@@ -80,7 +80,10 @@ class BoundConstrained(Family):
                 if finding.neighbour is not None:
                     iterate.move_to(finding.neighbour)
                 elif iterate.penalty <= self.infeasible_penalty:  # (19)
-                    return Ending(step)
+                    # A violation that our scaling makes negligible may be one of a flattened row.
+                    return Ending(
+                        step._replace(cornered=iterate.worst_violation > 0.01 * self._task.tol)
+                    )
                 iterate.cut_penalty(iterate.penalty_cut)
             solved = (
                 iterate.augmented_measure[1]
