@@ -7,6 +7,7 @@ from adaptal._core.names import unknown_name
 
 if TYPE_CHECKING:
     from adaptal import Problem
+    from adaptal.opf import Case
 
 __all__ = ["SETS", "SUFFIXES", "load", "names"]
 
@@ -16,21 +17,57 @@ _IEEE_SYSTEMS = ("case14", "case24_ieee_rts", "case30", "case39", "case57", "cas
 _PGLIB_TYPICAL = re.compile(r"pglib_opf_case(\d+)(?!.*__).*")
 _MOST_PGLIB_BUSES = 10_000
 _SWITCHES = ("dc_lines", "flows")
+_COUPLINGS, _MOST_COPIES = ("periods", "outages"), 10_000
 
 
 def load(name: str, /, **parameters: str) -> "Problem":
-    """The case `name`, or the file at that path, with ``form``, ``dc_lines`` and ``flows``."""
+    """The case `name`, or the file at that path. docs/opf-model.md lists the parameters."""
     for key in parameters:
-        if key not in ("form", *_SWITCHES):
-            raise unknown_name("power flow parameter", key, ["form", *_SWITCHES])
-    switches = {key: _switch(key, parameters.get(key, "false")) for key in _SWITCHES}
+        if key not in (known := ["form", *_SWITCHES, *_COUPLINGS]):
+            raise unknown_name("power flow parameter", key, known)
+    dc_lines, flows = (_switch(key, parameters.get(key, "false")) for key in _SWITCHES)
+    if flows + sum(key in parameters for key in _COUPLINGS) > 1:
+        raise ValueError("give at most one of flows, periods and outages")
 
     # Listing problems needs no numba.
     from adaptal.opf import read_case
     from adaptal.opf._model import build
 
-    form = parameters.get("form", "polar")
-    return build(read_case(name), form, switches["dc_lines"], switches["flows"]).problem
+    case, form = read_case(name), parameters.get("form", "polar")
+    if "periods" in parameters:
+        return _day(case, _count("periods", parameters["periods"]), form, dc_lines)
+    if outages := parameters.get("outages"):
+        return _secure(
+            case, None if outages == "all" else _count("outages", outages), form, dc_lines
+        )
+    return build(case, form, dc_lines, flows).problem
+
+
+def _day(case: "Case", periods: int, form: str, dc_lines: bool) -> "Problem":
+    import numpy as np
+
+    from adaptal.opf import Storage
+    from adaptal.opf._coupled.periods import day_of
+    from adaptal.opf.columns import BUS_I, PD, PMAX
+
+    peak, bus = case.bus[:, PD].sum(), int(case.bus[case.bus[:, PD].argmax(), BUS_I])
+    load = peak * (0.85 - 0.15 * np.cos(2 * np.pi * np.arange(periods) / periods))
+    storage = [Storage(bus, 0.05 * peak, 0.2 * peak, 0.1 * peak, 0.95)]
+    ramp = 0.2 * abs(case.gen[:, PMAX])
+    return day_of(case, load, 1, ramp, storage, form=form, dc_lines=dc_lines).problem
+
+
+def _secure(case: "Case", outages: int | None, form: str, dc_lines: bool) -> "Problem":
+    from adaptal.opf._coupled.security import Security
+
+    security = Security(case, None, 0, 1000, form, dc_lines)
+    return security.joint(list(security.scenarios)[:outages]).problem
+
+
+def _count(key: str, value: str) -> int:
+    if not (value.isdecimal() and 0 < int(value) <= _MOST_COPIES):
+        raise ValueError(f"{key} must be a whole number from 1 to {_MOST_COPIES}, got {value!r}")
+    return int(value)
 
 
 def _switch(key: str, value: str) -> bool:
@@ -57,6 +94,14 @@ def _paper() -> list[str]:
     return [f"{spec}&flows=true" for spec in _ieee()]
 
 
+def _coupled() -> list[str]:
+    """Days with ramps and storage, and dispatches that survive outages, on 14 to 57 buses."""
+    kinds = [
+        f"form={form}&{kind}" for kind in ("periods=12", "outages=6") for form in ("polar", "dc")
+    ]
+    return [f"opf:{system}?{kind}" for system in _IEEE_SYSTEMS[:5] for kind in kinds]
+
+
 def _pglib() -> list[str]:
     """PGLib-OPF under typical conditions, up to 10,000 buses (extra: cases)."""
     matches = filter(None, map(_PGLIB_TYPICAL.fullmatch, names()))
@@ -66,4 +111,4 @@ def _pglib() -> list[str]:
     return [f"opf:{name}" for buses, name in cases if buses <= _MOST_PGLIB_BUSES]
 
 
-SETS = {"opf-ieee": _ieee, "opf-paper": _paper, "pglib": _pglib}
+SETS = {"opf-ieee": _ieee, "opf-paper": _paper, "opf-coupled": _coupled, "pglib": _pglib}

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._version import __version__
-from . import ampl, check, compare, listing, opf, pf, report, solve, sweep
+from . import ampl, check, compare, listing, opf, periods, pf, report, secure, solve, sweep
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
@@ -33,6 +33,8 @@ def _parser() -> argparse.ArgumentParser:
         ("opf", opf),
         ("pf", pf),
         ("sweep", sweep),
+        ("periods", periods),
+        ("secure", secure),
         ("compare", compare),
         ("report", report),
         ("list", listing),

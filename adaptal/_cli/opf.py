@@ -3,7 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from .settings import add_case, add_model, add_single_solve, solve_arguments
+from .settings import (
+    add_case,
+    add_diagnosis,
+    add_model,
+    add_shed,
+    add_single_solve,
+    solve_arguments,
+)
 from .solutions import add_outputs, show_solution
 
 SUMMARY = "solve the optimal power flow of a case"
@@ -19,9 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     goal.add_argument(
         "--loadability", action="store_true", help="find the largest factor on all loads"
     )
-    parser.add_argument(
-        "--shed", type=float, metavar="PRICE", help="let load be dropped, at this price in $/MWh"
-    )
+    add_shed(parser)
+    add_diagnosis(parser)
     add_single_solve(parser)
     add_outputs(parser)
 

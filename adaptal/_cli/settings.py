@@ -22,6 +22,21 @@ def add_model(parser: ArgumentParser) -> None:
         help="polar, cartesian, approximate or dc (default: polar)",
     )
     parser.add_argument("--dc-lines", action="store_true", help="model the case's DC lines")
+
+
+def add_shed(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--shed", type=float, metavar="PRICE", help="let load be dropped, at this price in $/MWh"
+    )
+
+
+def add_jobs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="worker processes (default: one for each core)"
+    )
+
+
+def add_diagnosis(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--no-diagnosis", action="store_true", help="do not seek the limits that prevent a solution"
     )
@@ -46,12 +61,16 @@ def plot_folder(arguments: Namespace) -> Path | None:
         if arguments.out is not None:
             raise ValueError("--out names the folder for the figures, and needs --plot")
         return None
-    folder = (arguments.out or Path()).expanduser()
+    return writable_folder(arguments.out or Path(), "figures")
+
+
+def writable_folder(folder: Path, content: str) -> Path:
+    folder = folder.expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise ValueError(f"cannot write figures into {folder}: {error.strerror}") from error
+        raise ValueError(f"cannot write {content} into {folder}: {error.strerror}") from error
     return folder
 
 
@@ -62,9 +81,7 @@ def add_study(parser: ArgumentParser, default_folder: str) -> None:
         metavar="DIR",
         help=f"the study's folder; the same command resumes it (default: {default_folder})",
     )
-    parser.add_argument(
-        "--jobs", type=int, metavar="N", help="worker processes (default: one for each core)"
-    )
+    add_jobs(parser)
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://host:8786"
     )

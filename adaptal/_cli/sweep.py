@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from .report import show_sweep
-from .settings import add_case, add_method, add_model, add_study, resumable, study_settings
+from .settings import (
+    add_case,
+    add_diagnosis,
+    add_method,
+    add_model,
+    add_study,
+    resumable,
+    study_settings,
+)
 
 SUMMARY = "solve a case under outages, a range of loads or a profile, and write a report"
 
@@ -26,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--profile", type=Path, metavar="FILE", help="a CSV file with a row of MW for each period"
     )
     add_model(parser)
+    add_diagnosis(parser)
     add_method(parser)
     add_study(parser, "adaptal-sweep-...")
 

@@ -10,6 +10,11 @@ _HOMES = {
     "Case": "._case",
     "CaseError": "._case",
     "CaseWarning": "._case",
+    "Schedule": "._coupled.schedule",
+    "SecureDispatch": "._coupled.secure_dispatch",
+    "Storage": "._coupled.storage",
+    "solve_periods": "._coupled.periods",
+    "solve_secure": "._coupled.security",
     "Solution": "._study.solution",
     "Sweep": "._study.outcome",
     "line_outages": "._study.scenarios",
@@ -27,7 +32,10 @@ __all__ = [
     "Case",
     "CaseError",
     "CaseWarning",
+    "Schedule",
+    "SecureDispatch",
     "Solution",
+    "Storage",
     "Sweep",
     "columns",
     "line_outages",
@@ -37,12 +45,19 @@ __all__ = [
     "power_flow",
     "read_case",
     "solve_opf",
+    "solve_periods",
+    "solve_secure",
     "sweep",
     "unit_outages",
 ]
 
 if TYPE_CHECKING:
     from ._case import Case, CaseError, CaseWarning
+    from ._coupled.periods import solve_periods
+    from ._coupled.schedule import Schedule
+    from ._coupled.secure_dispatch import SecureDispatch
+    from ._coupled.security import solve_secure
+    from ._coupled.storage import Storage
     from ._files import read_case
     from ._study.outcome import Sweep
     from ._study.power_flow import power_flow

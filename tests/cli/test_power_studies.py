@@ -44,6 +44,30 @@ def test_sweep_joins_its_scenarios_and_resumes(tmp_path, monkeypatch):
     assert sweep["load x0.9"]["load"] == pytest.approx(0.9 * 259)
 
 
+def test_periods_and_secure_write_their_files(tmp_path):
+    (profile := tmp_path / "day.csv").write_text("MW\n200\n259\n")
+    flags = (
+        "--profile",
+        profile,
+        "--ramp",
+        40,
+        "--storage",
+        "3,10,20,0,0.9",
+        "--out",
+        tmp_path / "day",
+    )
+    status, text = command("periods", "case14", *flags, "--json")
+    expected = opf.solve_periods("case14", [200, 259], 1, 40, [opf.Storage(3, 10, 20, 0, 0.9)])
+    assert status == 0 and json.loads(text)["cost"] == pytest.approx(expected.cost)
+    status, text = command(
+        "secure", "case39", "--form", "dc", "--shed", 900, "--out", tmp_path / "n-1"
+    )
+    assert status == 0 and "Security costs" in text
+    for folder, files in {"day": ("storage", "schedule"), "n-1": ("scenarios", "security")}.items():
+        names = "result.json", "report.html", f"tables/{files[0]}.csv", f"figures/{files[1]}.png"
+        assert all((tmp_path / folder / name).exists() for name in names)
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
@@ -53,6 +77,9 @@ def test_sweep_joins_its_scenarios_and_resumes(tmp_path, monkeypatch):
         ("sweep case14 --load 2:1:0.1", "must give from 1 to"),
         ("sweep case14 --profile missing.csv", "missing.csv"),
         ("opf case14 --loadability --shed 5", "cannot also --shed"),
+        ("periods case14 --profile day.csv --storage 5,40", "expected BUS,MW,MWH,INITIAL"),
+        ("periods case14 --profile day.csv --storage 5,40,100,101", "above its capacity"),
+        ("secure case14 --branches 99", "there is no branch 99"),
         ("pf case14 --out figures", "needs --plot"),
     ],
 )

@@ -42,6 +42,12 @@ class Flows(NamedTuple):
     """Taken off θ_f − θ_t. In Cartesian coordinates it is part of `mutual` instead."""
     per_rating_squared: Vector
 
+    def moved(self, rows: int, columns: int) -> "Flows":
+        return self._replace(
+            rows=np.where(self.rows < 0, self.rows, self.rows + rows),
+            columns=self.columns + columns,
+        )
+
     def powers(self, x: Vector) -> NDArray[np.complex128]:
         """S at both ends, of shape (2, branches), by giving each end balance rows of its own."""
         count = self.shift.size

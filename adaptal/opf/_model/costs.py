@@ -49,7 +49,7 @@ def cost_of(solved: Case, running: Rows, dc_lines: Rows) -> float:
     ]
     if solved.dcline is not None and solved.dclinecost is not None:
         charges += [(solved.dclinecost[k], solved.dcline[k, c.DC_PF]) for k in dc_lines]
-    return float(sum(_charge(curve.tolist(), power) for curve, power in charges))
+    return float(sum(_charge(curve.tolist(), float(power)) for curve, power in charges))
 
 
 def _charge(curve: list[float], power: float) -> float:

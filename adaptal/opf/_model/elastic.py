@@ -44,7 +44,7 @@ class Elastic(Goal):
     gives: list[Give] = field(default_factory=list)
 
     def add_to(self, program: Program, network: Network, case: Case) -> None:
-        self.add_freedom(program, network)
+        self.add_freedom(program, network, case)
         sides = [*_bounds(program), *_ratings(program), *_angles(program)]
         most = np.concatenate([side.most for side in sides])
         relief = program.add_variables(

@@ -56,10 +56,10 @@ class OpfModel:
         self.case, self.form, self.dc_lines, self.goal = case, form, dc_lines, goal
         case = on_suitable_base(case)
         self.network = network = network_of(case, alternating=form != "dc", dc_lines=dc_lines)
-        tied = form != "dc" and goal.objective != "none"
+        tied = form != "dc" and not goal.set_points
         self._cuts = cuts_of(case, network.generators.rows) if tied else {}
         self.program = program = Program(flows)
-        FORMULATIONS[form](program, network, start_of(network))
+        FORMULATIONS[form](program, network, start_of(network, goal.set_points))
         for kind, cuts in self._cuts.items():
             add_cuts(program, network, kind, cuts)
         goal.add_to(program, network, case)
@@ -99,6 +99,19 @@ class OpfModel:
     def limits(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, tol: float = 1e-5) -> list[Limit]:
         """Violations beyond `tol` (per unit), the worst first; then the limits that bind."""
         return limits_of(self.case, self._readings(*self._checked(x, y, z)), tol)
+
+    def by_bus(self, kind: Kind, x: Vector) -> Vector:
+        """The MW of the variables of this kind, for each row of the bus table."""
+        total = np.zeros(len(self.case.bus))
+        if (block := self.program.variables.get(kind)) is not None:
+            np.add.at(total, block.rows, x[block.indices] * block.unit)
+        return total
+
+    def max_loading(self, x: Vector) -> float:
+        """In % of a rating; NaN if there is none."""
+        branches = self.network.branches
+        loading = abs(branch_powers(self.program, branches, x)) / branches.rating
+        return float(100 * loading.max()) if np.isfinite(branches.rating).any() else np.nan
 
     def _readings(self, x: Vector, y: Vector, z: Vector) -> dict[Kind, Reading]:
         return readings_of(self.program, x, self.problem.constraints(x), y, z)

@@ -19,6 +19,11 @@ class Monomials(NamedTuple):
             self.targets[kept], self.columns[kept], self.powers[kept], self.coefficients[kept]
         )
 
+    def moved(self, rows: int, columns: int, weight: float = 1.0) -> "Monomials":
+        return Monomials(
+            self.targets + rows, self.columns + columns, self.powers, weight * self.coefficients
+        )
+
     def derivative(self) -> "Monomials":
         """The nonzero derivatives of the terms, each by its own variable."""
         targets, columns, powers, coefficients = self.where(self.powers > 0)

@@ -1,7 +1,9 @@
 """A nonlinear program put together block by block, each block tied to rows of the case."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from itertools import accumulate
 from typing import TypeAlias
 
 import numpy as np
@@ -50,6 +52,11 @@ class Kind(IntEnum):
     SHED = auto()
     LOAD_FACTOR = auto()
     RELIEF = auto()
+    CHARGE = auto()
+    DISCHARGE = auto()
+    ENERGY = auto()
+    MOVE = auto()
+    COPIES = auto()
 
 
 @dataclass(frozen=True)
@@ -126,9 +133,10 @@ class Program:
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
         unit: float = 1.0,
+        pieces: ArrayLike = 0,
     ) -> Indices:
         self._starts.append(np.clip(start, lower, upper))
-        return self.variables.add(kind, rows, lower, upper, unit=unit)
+        return self.variables.add(kind, rows, lower, upper, unit=unit, pieces=pieces)
 
     def add_defined(
         self,
@@ -162,6 +170,28 @@ class Program:
     def add_cost(self, coefficients: ArrayLike, variables: Indices, power: int = 1) -> None:
         """f += Σ coefficients · x[variables] ** power."""
         self._cost.append(_monomials(np.zeros_like(variables), coefficients, variables, power))
+
+    def include(
+        self, parts: Sequence["Program"], weights: Sequence[float]
+    ) -> tuple[list[int], list[int]]:
+        """Begin with these programs, side by side. Returns where their columns and rows begin."""
+        columns = [0, *accumulate(part.variables.size for part in parts)]
+        rows = [0, *accumulate(part.constraints.size for part in parts)]
+        starts = np.concatenate([part.start() for part in parts])
+        box = np.hstack([part.variables.bounds() for part in parts])
+        self.add_variables(Kind.COPIES, np.arange(columns[-1]), starts, box[0], box[1])
+        box = np.hstack([part.constraints.bounds() for part in parts])
+        self.constraints.add(Kind.COPIES, np.arange(rows[-1]), box[0], box[1])
+        flows = []
+        for part, weight, column, row in zip(parts, weights, columns, rows, strict=False):
+            self._cost.append(_join(part._cost).moved(0, column, weight))
+            self._terms.append(_join(part._terms).moved(row, column))
+            self._constants += [(targets + row, values) for targets, values in part._constants]
+            flows += [part.flows.moved(row, column)] if part.flows else []
+        if flows:
+            coordinates, *arrays = zip(*flows, strict=True)
+            self.flows = Flows(coordinates[0], *map(np.concatenate, arrays))
+        return columns, rows
 
     def problem(self, name: str) -> Problem:
         n, m = self.variables.size, self.constraints.size

@@ -52,6 +52,9 @@ def _bus_table(table: Vector, network: Network, readings: Readings) -> Vector:
     if (shed := readings.get(Kind.SHED)) is not None:
         served = 1 - shed.value / bus[shed.block.rows, c.PD]
         bus[shed.block.rows, c.PD : c.QD + 1] *= served[:, None]
+    for kind, sign in ((Kind.CHARGE, 1), (Kind.DISCHARGE, -1)):
+        if kind in readings:
+            np.add.at(bus[:, c.PD], readings[kind].block.rows, sign * readings[kind].value)
     bus[rows, c.LAM_P] = readings[Kind.ACTIVE_BALANCE].price
     if Kind.REAL_VOLTAGE in readings:
         voltage = readings[Kind.REAL_VOLTAGE].value + 1j * readings[Kind.IMAGINARY_VOLTAGE].value

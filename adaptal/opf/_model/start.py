@@ -20,14 +20,16 @@ class Start(NamedTuple):
     reactive: Vector
 
 
-def start_of(network: Network) -> Start:
+def start_of(network: Network, stored: bool = False) -> Start:
     """Mid-range dispatch, and the voltages that drive the least current through the branches.
 
     Equal voltages would do that but for taps and phase shifts, across which they can drive
-    hundreds of times a branch's rating.
+    hundreds of times a branch's rating. A `stored` start has the case's own voltages.
     """
     generators = network.generators
     active, reactive = middle(generators.active_range), middle(generators.reactive_range)
+    if stored:
+        return Start(network.buses.angle, network.buses.magnitude, active, reactive)
     return Start(_angles(network), _magnitudes(network), active, reactive)
 
 

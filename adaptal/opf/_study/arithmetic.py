@@ -34,7 +34,7 @@ def amount(value: float, unit: str) -> str:
 
 def imbalances(model: OpfModel) -> list[Imbalance]:
     """None are found where the loads may change."""
-    if model.goal.shed is not None or model.goal.objective == "load":
+    if model.goal.shed is not None or model.goal.storage or model.goal.objective == "load":
         return []
     return list(_Islands(model).imbalances())
 

@@ -149,7 +149,7 @@ class _Search:
         form, goal = "dc" if self._model.form == "dc" else "polar", self._model.goal
         best, weights, start = None, np.ones(1), None
         for _ in range(_ROUNDS):
-            priced = Elastic(goal.objective, goal.shed, weights)
+            priced = Elastic(goal.objective, goal.shed, goal.storage, weights)
             elastic = OpfModel(case, form, self._model.dc_lines, goal=priced)
             result = self._solve(elastic, start)
             if not result.violation <= 1e-6 or (best is None and not result.success):

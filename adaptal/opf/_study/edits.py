@@ -65,7 +65,7 @@ def record_scenarios(base: Case, edits: Mapping[Any, Edit] | Iterable[Edit]) -> 
 
 
 def _record(base: Case, label: str, edit: Edit) -> Scenario:
-    case = _edited(base, label, edit)
+    case = edited(base, label, edit)
     cells, replaced = {}, {}
     for name in _NUMBERS:
         old, new = getattr(base, name), getattr(case, name)
@@ -78,7 +78,7 @@ def _record(base: Case, label: str, edit: Edit) -> Scenario:
     return Scenario(label, fingerprint(case), cells, replaced, *place)
 
 
-def _edited(base: Case, label: str, edit: Edit) -> Case:
+def edited(base: Case, label: str, edit: Edit) -> Case:
     if not callable(edit):
         raise TypeError(
             f"scenario {label!r} must be a function that edits a case, got {edit!r:.60}. "

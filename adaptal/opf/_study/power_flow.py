@@ -13,9 +13,11 @@ from ..._problem.problem import Problem
 from .. import columns as col
 from .._case import Case
 from .._files import read_case
-from .._model import Goal, OpfModel, build
+from .._model import OpfModel, build
 from .._model.faults import refuse
+from .._model.goals import SetPoints
 from .._model.program import Kind
+from .._model.start import start_of
 from .arithmetic import imbalances
 from .diagnosis import Diagnosis
 from .newton import newton
@@ -53,7 +55,7 @@ def power_flow(
         Its `violations` lists every limit that the flow violates.
     """
     case = read_case(case)
-    model = build(_without_crossed_limits(case), goal=Goal("none"))
+    model = build(_without_crossed_limits(case), goal=SetPoints())
     model.case = case
     flow = _Flow(model)
     solve_arguments["tol"] = solve_arguments.get("tol") or 1e-8
@@ -102,7 +104,6 @@ class _Flow:
         self._choose_slacks(self._held)
         self._choose_slacks(has_unit)
         self._origin = self._slack.copy()
-        self._flat = model.problem.x0
         self.x = self._set_points()
         self._origin_angle = self.x[self._angle]
 
@@ -141,7 +142,12 @@ class _Flow:
         self._slack[chosen] = self._held[chosen] = True
 
     def _set_points(self) -> Vector:
-        case, buses, units, x = self._model.case, self._buses, self._units, self._flat.copy()
+        case, buses, units, x = (
+            self._model.case,
+            self._buses,
+            self._units,
+            self._model.problem.x0.copy(),
+        )
         holding, voltage = self._held[units.bus], case.gen[units.rows, col.VG]
         faults = {
             "a power flow needs its PG": ~np.isfinite(case.gen[units.rows, col.PG]),
@@ -161,14 +167,18 @@ class _Flow:
         steps = _NEWTON_STEPS if given is None else given
         solver = Solver("newton", partial(newton, most_steps=steps))
         limits: dict[str, Any] = {name: arguments.get(name) for name in ("tol", "time_limit")}
-        free = self._free()
-        flat = self.x.copy()
-        flat[free] = self._flat[free]
-        for start in (self.x, flat):
-            result = solve(self._problem(start), solver, **limits)
-            if result.success or result.status == Status.time_limit or given is not None:
-                return result
-        return solve(self._problem(flat), **{**arguments, "max_iter": _OTHER_STEPS})
+        result = solve(self._problem(self.x), solver, **limits)
+        if result.success or result.status == Status.time_limit or given is not None:
+            return result
+        flat, start = self.x.copy(), start_of(self._model.network)
+        flat[self._angle[~self._slack]] = start.angle[~self._slack]
+        flat[self._magnitude[~self._held]] = start.magnitude[~self._held]
+        result = solve(self._problem(flat), solver, **limits)
+        return (
+            result
+            if result.success
+            else solve(self._problem(flat), **{**arguments, "max_iter": _OTHER_STEPS})
+        )
 
     def _free(self) -> np.ndarray:
         return np.concatenate([self._angle[~self._slack], self._magnitude[~self._held]])

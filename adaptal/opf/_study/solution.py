@@ -15,9 +15,12 @@ from .._case import Case
 from .._files import write_case
 from .._model import OpfModel
 from .._model.costs import cost_of
+from .._model.program import Kind
 from .diagnosis import Diagnosis
 from .limits import limit_tables, violated_table
 from .tables import Columns, element_tables
+
+LOCAL_VERDICT = "Found no feasible point."
 
 _MOST_LINES = 20
 _TOTALS = ("load", "generation", "losses", "shed", "factor")
@@ -89,7 +92,7 @@ class Solution:
         if found.feasible_point is not None:
             self.message += " The case is feasible, though: try another method or form."
         elif found.certain or (found.moves and self.status == Status.infeasible):
-            local = "" if found.certain else "Found no feasible point."
+            local = "" if found.certain else LOCAL_VERDICT
             self.message = " ".join([local, *found.sentences()]).lstrip()
         else:
             self.message = " ".join([self.message, *found.sentences()])
@@ -98,11 +101,16 @@ class Solution:
         """The solved case has the load that is served, and the table has the demand."""
         goal, buses, unknown = self._model.goal, self.buses, 0.0 if self.success else math.nan
         self.shed, self.factor = unknown, 1.0
+        model, x = self._model, self.result.x
+        if goal.shed is not None or goal.storage:
+            buses["pd"], buses["qd"] = model.case.bus[:, [col.PD, col.QD]].T.copy()
         if goal.shed is not None:
-            demand = self._model.case.bus
-            buses["shed"] = demand[:, col.PD] - buses["pd"] + unknown
-            buses["pd"], buses["qd"] = demand[:, [col.PD, col.QD]].T.copy()
+            buses["shed"] = model.by_bus(Kind.SHED, x) + unknown
             self.shed = _total(buses, "shed")
+        if goal.storage:
+            buses["storage"] = (
+                model.by_bus(Kind.DISCHARGE, x) - model.by_bus(Kind.CHARGE, x) + unknown
+            )
         if goal.objective == "load":
             self.factor = float(self.result.x[-1]) + unknown
         if goal.objective != "cost":  # The multipliers are not in dollars.

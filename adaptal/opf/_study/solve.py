@@ -58,7 +58,7 @@ def solve_opf(
     if objective not in ("cost", "losses"):
         raise unknown_name("objective", str(objective), ["cost", "losses"])
     model = build(read_case(case), form, dc_lines, goal=Goal(objective, shed))
-    return _solution(model, method, start, diagnose, solve_arguments)
+    return solution_of(model, method, start, diagnose, solve_arguments)
 
 
 def loadability(
@@ -78,10 +78,10 @@ def loadability(
     model = build(read_case(case), form, dc_lines, goal=Goal("load"))
     if not model.case.bus[model.network.buses.rows][:, [col.PD, col.QD]].any():
         raise CaseError(f"{model.case.name} has no load to scale")
-    return _solution(model, method, None, diagnose, solve_arguments)
+    return solution_of(model, method, None, diagnose, solve_arguments)
 
 
-def _solution(
+def solution_of(
     model: OpfModel,
     method: str | Solver,
     start: Solution | None,

@@ -1,0 +1,223 @@
+"""`solve_secure`: solve with the scenarios that matter, screen the others, and repeat."""
+
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from ..._core.clock import solve_clock
+from ..._core.matrices import Vector
+from ..._core.result import Result, Status
+from ..._driver.solve import solve
+from ..._methods.peers.own_solver import Solver
+from ..._methods.registry import resolve
+from ..._studies.pool import Pool
+from ..._studies.settings import worker_count
+from ..._studies.store import abridged
+from ..._studies.tasks import Context, Row
+from .. import columns as col
+from .._case import Case
+from .._files import read_case
+from .._model import Goal, OpfModel, build
+from .._model.joined import Joined
+from .._study.edits import Scenario, record_scenarios
+from .._study.islands import separation_of
+from .._study.scenarios import Edit, line_outages
+from .._study.solution import Solution
+from .._study.solve import solution_of
+from .inputs import copies, counting_iterations, per_unit_limits, require_same_units
+from .screening import Screen
+from .secure_dispatch import Joint, Screened, SecureDispatch
+
+_LEAST_PARALLEL = 10_000  # Buses times scenarios, below which workers take longer to start.
+_LEAST_ADDED, _SHARE_ADDED = (
+    3,
+    0.25,
+)  # Of the failures, in one round; the worst often settle the rest.
+
+
+def solve_secure(
+    case: Any,
+    scenarios: Mapping[Any, Edit] | Iterable[Edit] | None = None,
+    redispatch: Any = 0,
+    shed: float | None = None,
+    *,
+    form: str = "polar",
+    method: str | Solver = "auto",
+    dc_lines: bool = False,
+    jobs: int | None = None,
+    progress: bool = True,
+    **solve_arguments: Any,
+) -> SecureDispatch:
+    """Find the cheapest dispatch of `case` that survives each scenario.
+
+    In each, all limits hold, voltages and reactive outputs are free, and units at a reference bus
+    take up the balance. A scenario that splits the grid is listed and left out.
+
+    Parameters
+    ----------
+    case, form, method, dc_lines, **solve_arguments
+        As in `solve_opf`. The limits hold for each solve.
+    scenarios : dict of functions by label
+        As in `sweep`. By default every branch outage.
+    redispatch : float, or one for each generator
+        The MW by which every other unit may leave its base output. 0 is preventive security.
+    shed : float, optional
+        Lets load be dropped at this price in $/MWh, in the base case and in each scenario.
+    jobs : int, optional
+        Worker processes for the screening; by default one for each core.
+    progress : bool
+        Show long work on standard error.
+    """
+    started, workers = solve_clock(), worker_count(jobs)
+    security = Security(read_case(case), scenarios, redispatch, shed, form, dc_lines)
+    plain = solution_of(security.base, method, None, True, solve_arguments)
+    small = len(security.scenarios) * len(security.base.case.bus) < _LEAST_PARALLEL
+    with _screener(1 if small else workers) as run:
+        rounds = _Rounds(security, plain, run, method, solve_arguments, progress)
+        cause = (
+            rounds.until_secure() if plain.success else f"The base case has none. {plain.message}"
+        )
+    result = Result({**rounds.result, "nit": rounds.iterations, "time": solve_clock() - started})
+    if rounds.hopeless:
+        result.update(success=False, status=Status.infeasible)
+    return SecureDispatch(rounds.joint, result, plain, security.screened(rounds.rows), cause)
+
+
+class Security:
+    """A case with its scenarios, and the problem that joins it to any of them."""
+
+    def __init__(
+        self,
+        case: Case,
+        scenarios: Any,
+        redispatch: Any,
+        shed: float | None,
+        form: str,
+        dc_lines: bool,
+    ) -> None:
+        self.base = base = build(case, form, dc_lines, goal=Goal("cost", shed))
+        self.moves = per_unit_limits("redispatch", redispatch, case)
+        units = base.network.generators
+        self.moves[units.rows[base.network.buses.reference[units.bus]]] = np.inf
+        self.moves[np.setdiff1d(np.arange(self.moves.size), units.rows)] = np.inf
+        self._given = record_scenarios(case, line_outages(case) if scenarios is None else scenarios)
+        self.scenarios: dict[str, Scenario] = {}
+        for scenario in self._given:
+            require_same_units(case, changed := scenario.applied_to(case), str(scenario.label))
+            if not separation_of(changed, case, dc_lines).cut_off:
+                self.scenarios[str(scenario.label)] = scenario
+
+    def joint(self, labels: Sequence[str]) -> Joint:
+        base = self.base
+        cases = ((label, self.scenarios[label].applied_to(base.case)) for label in labels)
+        others = copies(base.case, cases, base.form, base.dc_lines, Goal("none", base.goal.shed))
+        joined = Joined([base, *others], [1.0] * (1 + len(others)))
+        moves = joined.limit_moves([(0, k + 1) for k in range(len(others))], self.moves)
+        problem = joined.program.problem(base.case.name)
+        return Joint(joined, problem, list(labels), [rows for _, rows in moves])
+
+    def screened(self, rows: Mapping[str, Row]) -> list[Screened]:
+        return [
+            Screened(each, each.label not in self.scenarios, rows.get(str(each.label), {}))
+            for each in self._given
+        ]
+
+
+class _Rounds:
+    def __init__(
+        self,
+        security: Security,
+        plain: Solution,
+        run: Callable[[list[Screen]], Iterable[Row]],
+        method: str | Solver,
+        arguments: dict[str, Any],
+        progress: bool,
+    ) -> None:
+        self._security, self._run, self._method = security, run, method
+        self._arguments, self._progress = arguments, progress
+        self.joint, self.result = security.joint([]), plain.result
+        self.iterations: int = plain.result.nit or 0
+        self.rows: dict[str, Row] = {}
+        """The last screening of each scenario."""
+        self.hopeless: dict[str, str] = {}
+
+    def until_secure(self) -> str:
+        """Why there is no secure dispatch, if there is none."""
+        suspects: list[str] = []
+        while True:
+            outside = [
+                label for label in self._security.scenarios if label not in self.joint.labels
+            ]
+            # The dispatch moves until the suspects hold, so the rest can wait.
+            failing = self._failing(suspects) or self._failing(
+                [s for s in outside if s not in suspects]
+            )
+            if self.hopeless:
+                label, cause = next(iter(self.hopeless.items()))
+                return f"No dispatch survives {abridged([*self.hopeless])}. With {label}: {cause}"
+            if not failing:
+                return ""
+            count = max(_LEAST_ADDED, int(_SHARE_ADDED * len(failing)), len(self.joint.labels))
+            added, suspects = failing[:count], failing[count:]
+            self._solve([*self.joint.labels, *added])
+            if not self.result.success:
+                return (
+                    f"It was sought for {abridged(self.joint.labels)} together, each of which some "
+                    "dispatch may survive alone. Allow more redispatch, or price the load with shed."
+                )
+
+    def _solve(self, labels: list[str]) -> None:
+        self.joint = self._security.joint(labels)
+        title = f"Solving with {len(labels)} scenarios"
+        with counting_iterations(title, self._arguments, self._progress) as arguments:
+            self.result = solve(self.joint.problem, self._method, **arguments)
+        self.iterations += self.result.nit or 0
+
+    def _failing(self, labels: list[str]) -> list[str]:
+        """The worst first."""
+        if not labels:
+            return []
+        task = self._task()
+        tasks = [replace(task, scenario=self._security.scenarios[label]) for label in labels]
+        bar: dict[str, Any] = {"unit": "scenario", "delay": 2, "leave": False}
+        for row in tqdm(
+            self._run(tasks), "Screening", len(tasks), disable=not self._progress, **bar
+        ):
+            self.rows[row["scenario"]] = row
+        self.hopeless = {s: self.rows[s]["cause"] for s in labels if "cause" in self.rows[s]}
+        failing = [label for label in labels if self.rows[label]["excess"]]
+        return sorted(failing, key=lambda label: -self.rows[label]["excess"])
+
+    def _task(self) -> Screen:
+        base, part = self._security.base, self.joint.joined.part(0, self.result)
+        point = part.x, part.y, part.z
+        output: Vector = base.solved_case(*point).gen[:, col.PG]
+        start = OpfModel(base.case, base.form, base.dc_lines, goal=Goal("none")).carry_over(
+            base, *point
+        )[0]
+        return Screen(
+            pickle.dumps(base.case),
+            base.form,
+            base.dc_lines,
+            base.goal.shed,
+            self._arguments.get("tol") or resolve(self._method).tol,
+            self._arguments.get("time_limit") or np.inf,
+            next(iter(self._security.scenarios.values())),
+            np.array([output - self._security.moves, output + self._security.moves]),
+            start,
+        )
+
+
+@contextmanager
+def _screener(workers: int) -> Iterator[Callable[[list[Screen]], Iterable[Row]]]:
+    if workers == 1:
+        context = Context(lambda _: None)
+        yield lambda tasks: (task.run(context) for task in tasks)
+    else:
+        with Pool(workers) as pool:
+            yield pool.run
