@@ -72,7 +72,8 @@ def security(name: str) -> None:
     secure, seconds = timed("By screening", opf.solve_secure, name, shed=PRICE, progress=False)
     print(f"{secure.scenarios['binding'].sum()} of {secure.scenarios.count} scenarios bind")
     if len(secure.base.buses["bus"]) <= 300:
-        full = timed("In full", lambda: adaptal.solve(adaptal.load(f"opf:{name}?outages=all")))
+        spec = f"opf:{name}?outages=all"  # It is solved as solve_secure solves its own.
+        full = timed("In full", lambda: adaptal.solve(adaptal.load(spec), without="flat-start"))
         print(f"Over the full problem's time: {seconds / full[1]:.2f}")
 
 

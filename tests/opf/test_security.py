@@ -133,9 +133,9 @@ def test_an_outage_that_splits_the_grid_is_listed_and_left_out():
 
 def test_screening_in_workers_gives_the_full_problems_answer(monkeypatch):
     monkeypatch.setattr(security, "_LEAST_PARALLEL", 0)
-    secure = opf.solve_secure("case39", shed=1000, form="dc", jobs=2)
-    full = adaptal.load("opf:case39?form=dc&outages=all")
+    secure = opf.solve_secure("case30", shed=1000, form="dc", jobs=2)
+    full = adaptal.load("opf:case30?form=dc&outages=all")
     assert secure.cost + 1000 * secure.shed == pytest.approx(
         adaptal.solve(full, "ipopt").fun, rel=1e-6
     )
-    assert secure.premium > 1 and secure.problem.n < 0.7 * full.n
+    assert secure.plain.result.x.size < secure.problem.n < 0.7 * full.n

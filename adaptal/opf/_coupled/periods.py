@@ -98,7 +98,7 @@ def day_of(
 
 
 def _checked_storage(storage: Iterable[Storage], case: Case) -> list[Storage]:
-    units = [storage] if isinstance(storage, Storage) else list(storage)
+    units: list[Storage] = [storage] if isinstance(storage, Storage) else list(storage)
     for unit in units:
         if not isinstance(unit, Storage):
             raise TypeError(f"storage must be a list of Storage, got {unit!r:.60}")

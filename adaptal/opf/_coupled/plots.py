@@ -39,7 +39,8 @@ def draw_schedule(
     bottom.stairs(high, edges, baseline=None, color=style.VERMILION, label="highest")
     bottom.stairs(low, edges, baseline=None, color=style.BLUE, label="lowest")
     bottom.set(xlabel="Period", ylabel="Price ($/MWh)", xlim=edges[[0, -1]])
-    bottom.use_sticky_edges = False
+    margin = 0.1 * max(high.max() - low.min(), 0.01 * abs(high).max()) or 1
+    bottom.set_ylim(low.min() - margin, high.max() + margin)
     bottom.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
     for axes in (top, *middle, bottom):
         axes.ticklabel_format(axis="y", useOffset=False)

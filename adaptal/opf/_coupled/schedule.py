@@ -95,7 +95,7 @@ class Schedule(CoupledOutcome):
         buses = np.array([unit.bus for unit in day.storage], int)
         columns = {"period": periods + 1, "storage": units + 1, "bus": buses[units]}
         for kind in (Kind.CHARGE, Kind.DISCHARGE):
-            powers = [
+            powers: list = [
                 x[day.joined.variables(k, kind)] * model.network.base if day.storage else []
                 for k, model in enumerate(day.joined.models)
             ]
@@ -119,7 +119,7 @@ class Schedule(CoupledOutcome):
             for k in np.flatnonzero((limit - abs(move) <= _NEAR) & (price > least)):
                 lines.append((period, units[k] + 1, base * move[k], price[k]))
         kinds = {"period": int, "generator": int, "change": float, "price": float}
-        columns = {
+        columns: dict[str, np.ndarray] = {
             name: np.array([line[k] for line in lines], kinds[name]) for k, name in enumerate(kinds)
         }
         return Columns("Binding ramps", columns)

@@ -76,6 +76,9 @@ def solve_secure(
     started, workers = solve_clock(), worker_count(jobs)
     security = Security(read_case(case), scenarios, redispatch, shed, form, dc_lines)
     plain = solution_of(security.base, method, None, True, solve_arguments)
+    if shed is not None and resolve(method).interior:
+        # Flattened by the price of shed load, f would leave the scenarios' voltages adrift.
+        solve_arguments = {"without": "flat-start"} | solve_arguments
     small = len(security.scenarios) * len(security.base.case.bus) < _LEAST_PARALLEL
     with _screener(1 if small else workers) as run:
         rounds = _Rounds(security, plain, run, method, solve_arguments, progress)
@@ -168,7 +171,7 @@ class _Rounds:
             if not self.result.success:
                 return (
                     f"It was sought for {abridged(self.joint.labels)} together, each of which some "
-                    "dispatch may survive alone. Allow more redispatch, or price the load with shed."
+                    "dispatch may survive alone. Allow more redispatch, or price load with shed."
                 )
 
     def _solve(self, labels: list[str]) -> None:
