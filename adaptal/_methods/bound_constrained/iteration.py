@@ -45,6 +45,7 @@ class CauchyStep(NamedTuple):
 class BoundConstrained(Family):
     largest_gradient = 100.0  # G
     infeasible_penalty = 1e-8  # μ_min
+    negligible = 0.01  # Of tol.
     acceptance: Acceptance
     box_solver: BoxSolver
 
@@ -67,9 +68,10 @@ class BoundConstrained(Family):
         )
         self.iterate = Iterate(self.model, y, penalty, task.tol, rules)
         self.steering_cuts, self.stuck = 0, False
+        self._crawled = self._lifts = 0
 
     def steps(self) -> Steps:
-        iterate, counted, crawled, lifts = self.iterate, False, 0, 0
+        iterate, counted = self.iterate, False
         while True:
             finding = yield (step := self._standing(counted))
             wanting = not finding.feasible or (finding.stationary and not finding.passed)
@@ -81,25 +83,26 @@ class BoundConstrained(Family):
                     iterate.move_to(finding.neighbour)
                 elif iterate.penalty <= self.infeasible_penalty:  # (19)
                     # A violation that our scaling makes negligible may be one of a flattened row.
-                    return Ending(
-                        step._replace(cornered=iterate.worst_violation > 0.01 * self._task.tol)
-                    )
+                    clear = iterate.worst_violation > self.negligible * self._task.tol
+                    return Ending(step._replace(cornered=clear))
                 iterate.cut_penalty(iterate.penalty_cut)
-            solved = (
-                iterate.augmented_measure[1]
-                < DropMultipliers.solved * iterate.feasibility_measure[1]
-            )
-            held = solved and step.heaviest and not finding.ever_feasible and iterate.y.any()
-            if held and self.departures.fire(DropMultipliers):
-                iterate.set_multipliers(np.zeros(iterate.y.size))
-            crawled = crawled + 1 if iterate.penalty <= LiftPenalty.heavy else 0
-            due = crawled > LiftPenalty.steps and lifts < LiftPenalty.times
-            if due and self.departures.fire(LiftPenalty):
-                iterate.set_penalty(LiftPenalty.lifted)
-                self.loosen_targets()
-                lifts += 1
+            self._leave_the_floor(step.heaviest and not finding.ever_feasible)
             self.advance()
             counted = True
+
+    def _leave_the_floor(self, hopeless: bool) -> None:
+        iterate, rules = self.iterate, self.departures
+        held = (
+            iterate.augmented_measure[1] < DropMultipliers.solved * iterate.feasibility_measure[1]
+        )
+        if hopeless and held and iterate.y.any() and rules.fire(DropMultipliers):
+            iterate.set_multipliers(np.zeros(iterate.y.size))
+        self._crawled = self._crawled + 1 if iterate.penalty <= LiftPenalty.heavy else 0
+        due = self._crawled > LiftPenalty.steps and self._lifts < LiftPenalty.times
+        if due and rules.fire(LiftPenalty):
+            iterate.set_penalty(LiftPenalty.lifted)
+            self.loosen_targets()
+            self._lifts += 1
 
     @abstractmethod
     def advance(self) -> None:
