@@ -24,6 +24,9 @@ def both(option: str) -> list[tuple[str, str]]:
 PLAIN = [("aal-ls", "bal-ls"), ("aal-tr", "bal-tr")]
 WITH_SAFE = [*PLAIN, ("aal-ls-safe", "bal-ls"), ("aal-tr-safe", "bal-tr")]
 LIGHT = both("initial_penalty=1")
+# The paper's CG takes up to an hour on a problem. Factorized steps show what that would give.
+DEEP, EXACT = "subproblem_tol=1e-5", both("step=factorization")
+EXACT += [(method, f"{baseline}&{DEEP}") for method, baseline in EXACT]
 CONGESTED = [
     f"{spec}__api"
     for spec in adaptal.problem_set("pglib")
@@ -41,9 +44,10 @@ PARTS = {
     "cutest-paper": ("cutest-paper", WITH_SAFE, 5),
     "cops-paper": ("cops-paper", PLAIN, 30),
     "opf-paper": ("opf-paper", PLAIN, 20),
+    "cops-exact-paper": ("cops-paper", EXACT, 10),
+    "opf-exact-paper": ("opf-paper", EXACT, 5),
 }
 # Other readings of what the paper leaves open, and AAL's two differences from BAL, apart.
-DEEP = "subproblem_tol=1e-5"
 READINGS = [
     *((method, f"{baseline}?{DEEP}") for method, baseline in PLAIN),
     ("aal-ls-safe?penalty_rule=none", "aal-ls"),
