@@ -24,6 +24,7 @@ def written(tmp_path, text, encoding="utf-8"):
         "Load on 3 May;;\n;;\nhour;MW;\n7;80,5;\n;;\n8;1.200,0;\n9;95;\n",
         'sep=,\ntime,load\n00:00,80.5\n01:00,"1,200.00"\n02:00,95\n\n',
         "night\t80,5\nnoon\t1 200\nlate\t9,5E+01\n",
+        "MW,date,hour\n80.5,3 May,7\n1200,3 May,8\n95,3 May,9\n",
         ",MW\n5,80.5\n6,1200\n7,95\n",
     ],
 )
@@ -58,6 +59,9 @@ def test_a_column_for_each_bus(text, tmp_path):
         ("hour,MW\n1,80\n2,n/a\n", "line 3: 'n/a' is not a number"),
         ("hour,load (kW)\n1,80\n2,90\n", "line 1: the header says kW"),
         ("hour,MW\nam,80\npm,90\nTotal,170\n", "line 4: 'Total' is no period"),
+        ("hour,MW\n1,NaN\n2,70\n", "line 2: 'NaN' is not a number"),
+        ("time,MW\n06:00,#DIV/0!\n07:00,70\n", "line 2: .* is not a number"),
+        ("hour,MW\n1,\n2,\n", "line 1: there is no column of MW"),
         ("hour,MW\n", "no row of numbers"),
     ],
 )

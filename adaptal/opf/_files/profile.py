@@ -85,7 +85,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 def _is_data(line: _Line) -> bool:
     cells = [cell for cell in line.cells if cell]
-    if not cells or not any(map(_is_number, cells[1:] or cells)):
+    if not cells or not (any(map(_is_number, cells)) or (cells[1:] and cells[0][0].isdigit())):
         return False
     names_buses = not line.cells[0] or bool(_LABEL.fullmatch(cells[0]))
     numbers = cells[bool(line.cells[0]) :]
@@ -115,6 +115,8 @@ def _has_decimal_commas(above: list[_Line], data: list[_Line]) -> bool:
 def _profile(header: _Line | None, data: list[_Line], delimiter: str) -> Profile:
     if header is None and len(data[0].cells) > 2 and _counts_up(data[0].cells) and data[1:]:
         header, *data = data
+    if header is not None:
+        header, *data = _with_labels_first(header, data)
     names, firsts = header.cells if header else [""], [line.cells[0] for line in data]
     if header and (unit := _OTHER_UNIT.search(" ".join(names))):
         raise _ProfileError(header, f"the header says {unit[0]}, but a profile is in MW")
@@ -132,6 +134,21 @@ def _profile(header: _Line | None, data: list[_Line], delimiter: str) -> Profile
         firsts if distinct else None,
         buses if len(buses) == mw.shape[1] > 1 else None,
     )
+
+
+def _with_labels_first(header: _Line, data: list[_Line]) -> list[_Line]:
+    """Columns such as "date" and "time" become one."""
+    labels = [k for k, name in enumerate(header.cells) if _LABEL.fullmatch(name)]
+    loads = [k for k in range(len(header.cells)) if k not in labels]
+    if not loads:
+        raise _ProfileError(header, "there is no column of MW")
+    return [
+        _Line(
+            line.number,
+            [" ".join(_taken(line.cells, labels))] * bool(labels) + _taken(line.cells, loads),
+        )
+        for line in (header, *data)
+    ]
 
 
 def _values(lines: list[_Line], delimiter: str) -> np.ndarray:

@@ -72,50 +72,49 @@ class ScenarioRun:
         base = context.keep("base case", setup.base, lambda: pickle.loads(setup.base))
         case = self.scenario.applied_to(base)
         separation = separation_of(case, base, setup.dc_lines)
-        known = {"cut_off": separation.cut_off}
+        known: Row = {"cut_off": separation.cut_off}
+        known |= _unsupplied(separation) if separation.unsupplied else {}
         key = setup.base, setup.form, setup.dc_lines
         base_model, said_before = context.keep("base model", key, partial(self._build, base))
         try:
             model, said = self._build(case)
         except CaseError as error:
-            invalid = {"status": "invalid", "message": str(error)}
-            return self._row(
-                known | (_unsupplied(separation) if separation.unsupplied else invalid)
-            )
-        found = Diagnosis(case, imbalances(model))
+            return self._row({"status": "invalid", "message": str(error)} | known)
         if separation.unsupplied:
-            result, row = None, known | _unsupplied(separation)
+            row = self._row(known)
+            row["diagnosis"] = self._diagnosis(model, row, context).table().records()
         else:
-            warm = (
-                self.point and not found.certain and model.carry_over(base_model, *self.point)[:2]
-            )
-            starts = {"warm": warm, "cold": ()} if warm else {"cold": ()}
-            result, effort = self._best(model, starts, found, context, known)
-            row = (
-                known | effort | _outcome(Solution(model, result, found), separation, setup.details)
-            )
+            warm = self.point and model.carry_over(base_model, *self.point)[:2]
+            row = self._solved(model, warm, separation, context, known)
+        news = [each for each in said if each not in said_before]
+        return row | {WARNINGS: [(f"{self.scenario.label}: {text}", kind) for text, kind in news]}
+
+    def _solved(
+        self, model: OpfModel, warm: Any, separation: Separation, context: Context, known: Row
+    ) -> Row:
+        setup, found = self.setup, Diagnosis(model.case, imbalances(model))
+
+        def row_of(result: Result, found: Diagnosis) -> Row:
+            outcome = _outcome(Solution(model, result, found), separation, setup.details)
+            return self._row(known | effort | outcome)
+
+        starts = {"warm": warm, "cold": ()} if warm and not found.certain else {"cold": ()}
+        result, effort = self._best(model, starts, found, context, known)
         cut_short = setup.solver.max_iter < resolve(setup.solver.method).max_iter
-        if setup.diagnose and (result is None or calls_for_diagnosis(result, found, cut_short)):
-            context.enter(
-                Stage(_DIAGNOSING, hard_limit(setup.solver.time_limit), known=self._row(row))
-            )
-            found = diagnose(model, found.imbalances, setup.solver.time_limit)
-            if result is None:
-                row |= {"diagnosis": found.table().records()}
-            else:
-                if found.feasible_point is not None:
-                    again = {"cold": (found.feasible_point,)}
-                    result = self._best(model, again, found, context, known)[0]
-                row |= _outcome(Solution(model, result, found), separation, setup.details)
-        row = self._row(row)
-        if self.scenario.label is None and result is not None and result.success:
-            row["point"] = result.x, result.y, result.z
-        news = [
-            (f"{self.scenario.label}: {text}", kind)
-            for text, kind in said
-            if (text, kind) not in said_before
-        ]
-        return row | {WARNINGS: news}
+        if calls_for_diagnosis(result, found, cut_short):
+            found = self._diagnosis(model, row_of(result, found), context)
+        if found.feasible_point is not None:
+            result = self._best(model, {"cold": (found.feasible_point,)}, found, context, known)[0]
+        start = self.scenario.label is None and result.success
+        return row_of(result, found) | ({"point": (result.x, result.y, result.z)} if start else {})
+
+    def _diagnosis(self, model: OpfModel, row: Row, context: Context) -> Diagnosis:
+        """`row` stands if this is killed."""
+        found, seconds = imbalances(model), self.setup.solver.time_limit
+        if not self.setup.diagnose:
+            return Diagnosis(model.case, found)
+        context.enter(Stage(_DIAGNOSING, hard_limit(seconds), known=row))
+        return diagnose(model, found, seconds)
 
     def _best(
         self, model: OpfModel, starts: Row, found: Diagnosis, context: Context, known: Row
