@@ -49,7 +49,7 @@ def read_profile(path: Path) -> Profile:
                 f"{path}: there is no row of numbers; give one row of MW for each period"
             )
         if delimiter == "," and _has_decimal_commas(lines[:first], lines[first:]):
-            lines[first:] = [_Line(line.number, [",".join(line.cells)]) for line in lines[first:]]
+            lines = [_Line(k, [",".join(filter(None, cells))]) for k, cells in lines]
         return _profile(lines[first - 1] if first else None, lines[first:], delimiter)
     except (_ProfileError, csv.Error) as error:
         raise ValueError(f"{path}, {error}") from None
@@ -107,8 +107,6 @@ def _has_decimal_commas(above: list[_Line], data: list[_Line]) -> bool:
         raise _ProfileError(
             data[0], "the comma may be a decimal one or part two columns; add a header"
         )
-    for line in data:
-        line.cells[:] = filter(None, line.cells)
     return True
 
 
