@@ -12,6 +12,7 @@ from .._core.matrices import (
     row_norms,
     row_of_entries,
     times,
+    to_scipy,
     transpose_times,
 )
 from .._core.rules import Rule
@@ -28,13 +29,28 @@ class LeaveSaddle(Rule):
     # In the variables' sizes and the largest curvature: a limit that is near, a force that holds
     # x there, and a curvature that counts.
     near, force, bend = 1e-4, 1e-4, 1e-5
+    floor = 2e-5  # Of |x|: a size that may be no more than its lower limit.
 
 
 def lower_neighbour(gate: Model, point: Point, y: Vector, sizes: Vector) -> Vector | None:
     """An x along feasible negative curvature, at which the Lagrangian is lower as predicted."""
-    hessian, n = stored(gate.hessian(point, y), sizes.size, symmetric=True), sizes.size
+    hessian = stored(gate.hessian(point, y), sizes.size, symmetric=True)
     if not isinstance(hessian, Symmetric) or is_dominant(hessian):
         return None
+    found = _along_curvature(gate, point, y, hessian, sizes)
+    if found is None and (floored := sizes <= LeaveSaddle.floor * abs(point.x)).any():
+        # A start at the saddle shows no sizes. Those at their floor would hide their curvature.
+        bends = abs(to_scipy(hessian).diagonal())
+        alike = np.sqrt((bends * sizes**2).max() / np.maximum(bends, 1e-300))
+        sizes = np.where(floored, np.maximum(sizes, np.minimum(alike, abs(point.x))), sizes)
+        return _along_curvature(gate, point, y, hessian, sizes)
+    return found
+
+
+def _along_curvature(
+    gate: Model, point: Point, y: Vector, hessian: Symmetric, sizes: Vector
+) -> Vector | None:
+    n = sizes.size
     hessian = hessian._replace(
         data=hessian.data * sizes[row_of_entries(hessian)] * sizes[hessian.indices]
     )

@@ -21,7 +21,23 @@ def test_no_verdict_is_false_and_nearly_every_run_has_one(method, least):
 # Saddles under a large constant, valleys, drift along a set of solutions, and flattened rows.
 @pytest.mark.parametrize(
     "seed",
-    [10175, 10375, 20816, 20935, 21054, 21831, 22434, 22661, 30448, 31473, 40190, 40782, 41227],
+    [
+        10175,
+        10375,
+        20816,
+        20935,
+        21054,
+        21831,
+        22434,
+        22661,
+        30448,
+        31473,
+        40190,
+        40782,
+        41227,
+        50727,
+        50999,
+    ],
 )
 @pytest.mark.parametrize("method", ["auto", "aal-tr", "algencan"])
 def test_no_verdict_is_false_on_the_hardest_known(method, seed):
