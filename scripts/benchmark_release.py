@@ -25,8 +25,9 @@ def main() -> None:
     sides = {"other": arguments.python.absolute(), "this": sys.executable}
     flags = ["--methods", arguments.methods, "--time-limit", arguments.time_limit, "--jobs", "1"]
     for name in arguments.sets:
+        folders = {side: f"{Path(name).name}-{side}" for side in sides}
         commands = (
-            [python, "-m", "adaptal", "compare", name, *flags, "--quiet", "--out", f"{name}-{side}"]
+            [python, "-m", "adaptal", "compare", name, *flags, "--quiet", "--out", folders[side]]
             for side, python in sides.items()
         )
         # From that folder, neither finds a checkout on its path.
@@ -35,7 +36,7 @@ def main() -> None:
         ]
         if any([process.wait() for process in running]):  # noqa: C419 (wait for both)
             sys.exit("a comparison failed")
-        other, this = (adaptal.Study.open(arguments.out / f"{name}-{side}") for side in sides)
+        other, this = (adaptal.Study.open(arguments.out / folder) for folder in folders.values())
         for method in this.methods:
             rows = zip(other.rows, this.rows, strict=True)
             pairs = [(old, new) for old, new in rows if new["method"] == method]
