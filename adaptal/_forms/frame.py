@@ -37,7 +37,7 @@ class Frame(NamedTuple):
 def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | None:
     """None if the problem's own units will do. Powers of 2 add no rounding error."""
     if (
-        model.problem.x_scale is None
+        (model.problem.x_scale is None or (model.problem.x_scale == 1).all())
         and _looks_ordinary(model.xl, model.xu, point.x, sizes)
         and _near_their_origins(point.c, model.cl, model.cu)
     ):
