@@ -39,18 +39,19 @@ class Turn:
         while True:
             outcome = self._attempt.finish(min(until, self._review_at), idle_steps)
             paused = outcome.status == Status.iteration_limit and not self._attempt.ended
-            if self._attempt.watch.astray or outcome.status == Status.infeasible:
+            unsolved = paused or outcome.status in (Status.stalled, Status.infeasible)
+            astray, in_time = self._attempt.watch.astray, run.limit_reached() is None
+            if unsolved and in_time and not (astray or self._options.paper) and run.resize():
+                self._begin()
+                continue
+            if astray or outcome.status == Status.infeasible:
                 if self._restarts(outcome):
                     continue
                 least = min(self._dead_ends, key=lambda end: rank(run, end))
                 outcome = least._replace(extras=outcome.extras)
-            elif (paused or outcome.status == Status.stalled) and run.limit_reached() is None:
-                if not self._options.paper and run.resize():
-                    self._begin()
-                    continue
-                if paused and self._review_at <= run.iterations < until:
-                    self._review_at = 2 * run.iterations
-                    continue
+            elif paused and in_time and self._review_at <= run.iterations < until:
+                self._review_at = 2 * run.iterations
+                continue
             return self._reported(outcome)
 
     def _restarts(self, dead_end: Outcome) -> bool:

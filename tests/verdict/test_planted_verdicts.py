@@ -37,6 +37,8 @@ def test_no_verdict_is_false_and_nearly_every_run_has_one(method, least):
         41227,
         50727,
         50999,
+        60713,
+        61935,
     ],
 )
 @pytest.mark.parametrize("method", ["auto", "aal-tr", "algencan"])
