@@ -41,8 +41,6 @@ def as_matrix(value: Any) -> np.ndarray:
 
 
 def as_logical(matrix: np.ndarray) -> np.ndarray:
-    if matrix.dtype != bool and np.isnan(matrix).any():
-        raise ScriptError("NaN is neither true nor false")
     return matrix.astype(bool, copy=False)
 
 

@@ -60,8 +60,7 @@ def assign(
     if is_cell(matrix) != is_cell(value):
         raise ScriptError("cells and numbers do not mix; c{k} = ... sets the content of a cell")
     if matrix.dtype == bool and value.dtype != bool and ((value != 0) & (value != 1)).any():
-        # MATLAB would store true, and Octave the number.
-        raise ScriptError("a logical array takes only 0 and 1")
+        matrix = matrix.astype(float)  # As in Octave.
     if len(subscripts) == 1:
         return _assign_entries(matrix, subscripts[0], value, budget)
     extents = matrix.shape

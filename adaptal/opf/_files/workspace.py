@@ -117,11 +117,10 @@ class Workspace:
             self._budget.step()
             if operand is None:
                 value = as_array(value).T
-            elif symbol in ("&&", "||"):
-                is_decided = _single_truth(value) == (symbol == "||")
-                value = from_numbers(_single_truth(value if is_decided else self.evaluate(operand)))
+            elif symbol in ("&&", "||") and _decides(as_matrix(value), symbol):
+                value = as_logical(value)
             else:
-                right = self.numbers(operand)
+                right, symbol = self.numbers(operand), {"&&": "&", "||": "|"}.get(symbol, symbol)
                 value = matrices.operate(symbol, as_matrix(value), right, self._budget)
         return value
 
@@ -201,10 +200,8 @@ def _is_call(parts: list) -> bool:
     return not parts or (len(parts) == 1 and not isinstance(parts[0], str | Braces))
 
 
-def _single_truth(value: Any) -> bool:
-    if as_matrix(value).size != 1:
-        raise ScriptError("'&&' and '||' need single values; '&' and '|' work entry by entry")
-    return as_logical(value).item()
+def _decides(left: np.ndarray, symbol: str) -> bool:
+    return left.size == 1 and bool(left.item()) == (symbol == "||")
 
 
 def _check_widths(rows: tuple[Row, ...], widths: list[int]) -> None:
