@@ -12,6 +12,7 @@ from ..._core.matrices import Vector
 from .. import columns as col
 from .._case import Case, CaseError, CaseWarning
 from .._model import Goal, OpfModel, build
+from .._model.capability import is_dispatchable_load
 
 
 def per_unit_limits(name: str, value: Any, case: Case) -> Vector:
@@ -24,7 +25,7 @@ def per_unit_limits(name: str, value: Any, case: Case) -> Vector:
         raise ValueError(f"{name} has {limits.size} values for {len(case.gen)} generators")
     if not (limits >= 0).all():
         raise ValueError(f"{name} must not be negative or NaN; inf stands for no limit")
-    is_load = (case.gen[:, col.PMIN] < 0) & (case.gen[:, col.PMAX] == 0)
+    is_load = is_dispatchable_load(case.gen[:, col.PMIN], case.gen[:, col.PMAX])
     return limits if limits.ndim else np.where(is_load, np.inf, limits)
 
 

@@ -18,7 +18,7 @@ from .._model import Goal
 from .._model.joined import Joined
 from .._study.edits import edited
 from .._study.scenarios import Edit, load_profile
-from .._study.solution import LOCAL_VERDICT
+from .._study.solution import cause_of
 from .._study.solve import solution_of
 from .inputs import copies, counting_iterations, per_unit_limits
 from .schedule import Day, Schedule
@@ -136,8 +136,7 @@ def _cause(day: Day, time_limit: float | None) -> str:
     for label, model in zip(day.labels, day.joined.models, strict=True):
         alone = solution_of(model, "auto", None, True, {"time_limit": time_limit})
         if not alone.success:
-            cause = alone.message.removeprefix(LOCAL_VERDICT).lstrip()
-            return f"Even on its own, {label} has no solution. {cause}"
+            return f"Even on its own, {label} has no solution. {cause_of(alone)}"
     return (
         "Each period has a solution on its own, so the ramps or the stored energy are in the way. "
         "With shed, the result shows where they leave load unserved."

@@ -11,7 +11,7 @@ from ..._problem.problem import Problem
 from .._model.joined import Joined
 from .._model.program import Kind, Rows
 from .._study.solution import Solution
-from .._study.tables import Columns
+from .._study.tables import Columns, from_lines
 from .outcome import CoupledOutcome
 from .storage import Storage
 
@@ -119,10 +119,7 @@ class Schedule(CoupledOutcome):
             for k in np.flatnonzero((limit - abs(move) <= _NEAR) & (price > least)):
                 lines.append((period, units[k] + 1, base * move[k], price[k]))
         kinds = {"period": int, "generator": int, "change": float, "price": float}
-        columns: dict[str, np.ndarray] = {
-            name: np.array([line[k] for line in lines], kinds[name]) for k, name in enumerate(kinds)
-        }
-        return Columns("Binding ramps", columns)
+        return from_lines("Binding ramps", kinds, lines)
 
     def _findings(self) -> list[str]:
         table, found = self.storage, []

@@ -18,7 +18,7 @@ from .._model import Goal, OpfModel
 from .._model.network import Network
 from .._model.program import Kind, Program
 from .._study.edits import Scenario
-from .._study.solution import LOCAL_VERDICT
+from .._study.solution import cause_of
 from .._study.solve import solution_of
 
 _QUICK_STEPS, _STEPS = 12, 150
@@ -111,9 +111,7 @@ class Screen:
         alone = self._model(case, Goal("cost", self.shed))
         solution = solution_of(alone, "auto", None, True, {"time_limit": self.time_limit})
         hopeless = solution.diagnosis.count > 0
-        return {"excess": np.inf} | (
-            {"cause": solution.message.removeprefix(LOCAL_VERDICT).lstrip()} if hopeless else {}
-        )
+        return {"excess": np.inf} | ({"cause": cause_of(solution)} if hopeless else {})
 
     def _solve(self, model: OpfModel, **arguments: Any) -> Result:
         return solve(model.problem, "barrier-al", time_limit=self.time_limit, **arguments)

@@ -17,7 +17,7 @@ from .._model.joined import Joined
 from .._model.program import Kind
 from .._study.edits import Scenario
 from .._study.solution import Solution
-from .._study.tables import Columns
+from .._study.tables import Columns, from_lines
 from .outcome import CoupledOutcome
 
 if TYPE_CHECKING:
@@ -88,13 +88,7 @@ class SecureDispatch(CoupledOutcome):
         self.cost = self.base.cost
         self.premium = float(result.fun - plain.result.fun) if self.success else math.nan
         lines = [self._line(label) for label in self._screened]
-        self.scenarios = Columns(
-            "Scenarios",
-            {
-                name: np.array([line[k] for line in lines], kind)
-                for k, (name, kind) in enumerate(_COLUMNS.items())
-            },
-        )
+        self.scenarios = from_lines("Scenarios", _COLUMNS, lines)
         self.shed = self.base.shed + float(np.nansum(self.scenarios["shed"]))
         sheds = self._model.goal.shed is not None
         self._totals = {"cost": "$/h", "premium": "$/h"} | ({"shed": "MW"} if sheds else {})

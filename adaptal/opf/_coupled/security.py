@@ -34,10 +34,8 @@ from .screening import Screen
 from .secure_dispatch import Joint, Screened, SecureDispatch
 
 _LEAST_PARALLEL = 10_000  # Buses times scenarios, below which workers take longer to start.
-_LEAST_ADDED, _SHARE_ADDED = (
-    3,
-    0.25,
-)  # Of the failures, in one round; the worst often settle the rest.
+# Of the failures, in one round; the worst often settle the rest.
+_LEAST_ADDED, _SHARE_ADDED = 3, 0.25
 
 
 def solve_secure(

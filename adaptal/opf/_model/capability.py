@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.matrices import Vector
+from ..._core.matrices import Mask, Vector
 from .. import columns as c
 from .._case import Case
 from .faults import refuse, warn
@@ -20,6 +20,10 @@ class Cuts(NamedTuple):
     on_reactive: Vector
     lower: Vector
     upper: Vector
+
+
+def is_dispatchable_load(pmin: Vector, pmax: Vector) -> Mask:
+    return (pmin < 0) & (pmax == 0)
 
 
 def cuts_of(case: Case, rows: Rows) -> dict[Kind, Cuts]:
@@ -57,7 +61,7 @@ def _sloped_side(gen: Vector, sign: int, first: Vector, second: Vector, limit: V
 
 def _power_factors(case: Case, rows: Rows, gen: Vector) -> Cuts:
     """A dispatchable load keeps the ratio of its nonzero reactive limit to PMIN."""
-    load = (gen[c.PMIN] < 0) & (gen[c.PMAX] == 0)
+    load = is_dispatchable_load(gen[c.PMIN], gen[c.PMAX])
     limits = np.count_nonzero(gen[[c.QMIN, c.QMAX]], axis=0)
     vague = "has PMIN < PMAX = 0 like a dispatchable load, but no power factor, which needs QMIN"
     warn(case, "gen", rows[load & (limits == 2)], vague + " or QMAX to be 0; its Q is left free")

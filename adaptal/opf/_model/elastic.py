@@ -9,6 +9,7 @@ import numpy as np
 from ..._core.matrices import Indices, Mask, Vector
 from .. import columns as c
 from .._case import Case
+from .capability import is_dispatchable_load
 from .goals import Goal
 from .network import Network
 from .program import Block, Kind, Program, Rows
@@ -62,7 +63,7 @@ def _bounds(program: Program) -> Iterator[_Side]:
     """Each bounded variable becomes free, and a row takes over its limits."""
     active = program.variables[Kind.ACTIVE_POWER]
     # The limits of a dispatchable load also set its power factor.
-    units = ~((active.lower < 0) & (active.upper == 0))
+    units = ~is_dispatchable_load(active.lower, active.upper)
     for kind, table, columns in (
         (Kind.ACTIVE_POWER, "gen", (c.PMIN, c.PMAX)),
         (Kind.REACTIVE_POWER, "gen", (c.QMIN, c.QMAX)),

@@ -19,7 +19,7 @@ from .._model.faults import label
 from .._model.program import Kind
 from .arithmetic import Imbalance, amount
 from .limits import element_of
-from .tables import Columns
+from .tables import Columns, from_lines
 
 _LIMITS = {
     ("gen", col.PMIN): ("Pmin", "MW"),
@@ -93,11 +93,7 @@ class Diagnosis:
             (name, unit), now = _LIMITS[move.table, move.column], self._value(move)
             figures = now, now + move.change, unit, self.repaired is not None
             lines.append((*element_of(self.case, move.table, move.row), name, *figures))
-        columns: dict[str, np.ndarray] = {
-            name: np.array([line[k] for line in lines], kind)
-            for k, (name, kind) in enumerate(COLUMNS.items())
-        }
-        return Columns("Diagnosis", columns)
+        return from_lines("Diagnosis", COLUMNS, lines)
 
     def _value(self, move: Move) -> float:
         return float(getattr(self.case, move.table)[move.row, move.column])

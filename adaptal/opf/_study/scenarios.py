@@ -15,6 +15,7 @@ from .. import columns as col
 from .._case import Case
 from .._files import read_case
 from .._files.profile import read_profile
+from .._model.capability import is_dispatchable_load
 
 Edit: TypeAlias = Callable[[Case], Case | None]
 
@@ -103,7 +104,7 @@ def unit_outages(case: Any, generators: Iterable[int] | None = None) -> dict[str
     """
     table = read_case(case).gen
     in_service = table[:, col.GEN_STATUS] > 0
-    is_load = (table[:, col.PMIN] < 0) & (table[:, col.PMAX] == 0)
+    is_load = is_dispatchable_load(table[:, col.PMIN], table[:, col.PMAX])
     return {
         f"generator {row + 1} (bus {table[row, col.GEN_BUS]:.0f}) out": partial(_stop_unit, row)
         for row in _rows("generator", generators, in_service, in_service & ~is_load)

@@ -209,6 +209,11 @@ class Solution:
         return f"<Solution of {self._name} ({self.form}): {outcome}>"
 
 
+def cause_of(failed: Solution) -> str:
+    """Its message, to follow one that has given the verdict already."""
+    return failed.message.removeprefix(LOCAL_VERDICT).lstrip()
+
+
 def last_point(result: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """x, y and z. A failed solve may have left multipliers that are not finite."""
     y, z = (np.nan_to_num(result[name], posinf=0, neginf=0) for name in "yz")

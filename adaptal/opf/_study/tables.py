@@ -1,6 +1,6 @@
 """A solved case as tables with named columns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,14 @@ class Columns(dict[str, NDArray[Any]]):
 
     def __repr__(self) -> str:
         return self.text()
+
+
+def from_lines(title: str, kinds: Mapping[str, type], lines: Sequence[tuple]) -> Columns:
+    """The columns have their types even without any line."""
+    named = enumerate(kinds.items())
+    return Columns(
+        title, {name: np.array([line[k] for line in lines], kind) for k, (name, kind) in named}
+    )
 
 
 def as_table(columns: Columns, caption: str = "", *, in_summary: bool = False) -> Table:
