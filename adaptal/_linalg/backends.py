@@ -7,7 +7,8 @@ import numpy as np
 
 from .._core.matrices import Indices, Symmetric, Vector
 from .dense_ldl import DenseLdl
-from .elimination import eliminate, minimum_degree
+from .dissection import dissected
+from .elimination import eliminate, minimum_degree, operations
 from .sparse_ldl import SparseLdl
 from .supernodal_ldl import SupernodalLdl
 
@@ -49,7 +50,8 @@ def choose_backend(name: BackendName, pattern: Symmetric, n: int) -> Backend:
     if name == "qdldl":
         return SparseLdl(pattern, n)
     if name == "supernodal":
-        return SupernodalLdl(pattern, n, eliminate(pattern, minimum_degree(pattern)))
+        greedy = eliminate(pattern, minimum_degree(pattern))
+        return SupernodalLdl(pattern, n, dissected(pattern, greedy))
     if name == "cholmod":
         from .cholmod import Cholmod
 
@@ -72,14 +74,10 @@ def _cheapest(pattern: Symmetric, n: int) -> Backend:
     elimination = eliminate(pattern, order)
     if _is_light(elimination.counts):
         return SparseLdl(pattern, n)
-    if _operations(elimination.counts) >= _NEARLY_FULL * size**3 / 3:
+    if elimination.operations >= _NEARLY_FULL * size**3 / 3:
         return DenseLdl(pattern, n)
-    return SupernodalLdl(pattern, n, elimination)
-
-
-def _operations(counts: Indices) -> float:
-    return float(np.square(counts, dtype=float).sum())
+    return SupernodalLdl(pattern, n, dissected(pattern, elimination))
 
 
 def _is_light(counts: Indices) -> bool:
-    return _operations(counts) <= _LIGHT_COLUMN * counts.size + _LIGHT_MATRIX
+    return operations(counts) <= _LIGHT_COLUMN * counts.size + _LIGHT_MATRIX

@@ -17,17 +17,30 @@ class Elimination(NamedTuple):
     counts: Indices
     """The entries below the diagonal in each column of L."""
 
+    @property
+    def operations(self) -> float:
+        return operations(self.counts)
+
+
+def operations(counts: Indices) -> float:
+    """The multiplications of a factorization, about."""
+    return float(np.square(counts, dtype=float).sum())
+
+
+def adjacency(pattern: Symmetric) -> scipy.sparse.csr_array:
+    """Both triangles, with the diagonal."""
+    size, ones = pattern.indptr.size - 1, np.ones(pattern.indices.size, bool)
+    lower = scipy.sparse.csr_array((ones, pattern.indices, pattern.indptr), shape=(size, size))
+    return lower + lower.T
+
 
 def minimum_degree(pattern: Symmetric) -> Indices:
     """The approximate minimum degree order, which puts dense rows last."""
     import casadi
 
-    size = pattern.indptr.size - 1
-    ones = np.ones(pattern.indices.size, bool)
-    lower = scipy.sparse.csr_array((ones, pattern.indices, pattern.indptr), shape=(size, size))
     # The diagonal must stay: CasADi's AMD works in its space, and overruns its memory without it.
-    full = lower + lower.T
-    sparsity = casadi.Sparsity(size, size, full.indptr.tolist(), full.indices.tolist())
+    full = adjacency(pattern)
+    sparsity = casadi.Sparsity(*full.shape, full.indptr.tolist(), full.indices.tolist())
     return np.array(sparsity.amd(), np.int32)
 
 

@@ -12,7 +12,8 @@ from .._forms.scaling import with_scaled_columns, with_scaled_rows
 from .symmetric_solve import solve_saddle
 
 _MOST_STEPS, _MOST_HALVINGS = 200, 40
-_EFFORT = 2_000_000  # Steps times the size of the system.
+# Steps times the size of the system. From a method's own y less, since that method goes on.
+_EFFORT, _EFFORT_NEARBY = 2_000_000, 100_000
 # Keeps the multipliers of dependent rows as small as they can be.
 _DAMPING = 1e-7
 
@@ -42,7 +43,8 @@ def fitted_multipliers(
     if y.size:
         y += _newton_step(rows, measure(y)[1], np.minimum(below, above))
     error, slopes, rooms = measure(y)
-    for _ in range(min(_MOST_STEPS, 5 + _EFFORT // slopes.size) if y.size else 0):
+    effort = _EFFORT if near is None else _EFFORT_NEARBY
+    for _ in range(min(_MOST_STEPS, 5 + effort // slopes.size) if y.size else 0):
         step = _newton_step(rows, slopes, rooms)
         trials = (y + 0.5**k * step for k in range(_MOST_HALVINGS))
         better = next((trial for trial in trials if measure(trial)[0] < (1 - 1e-9) * error), None)

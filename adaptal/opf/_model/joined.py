@@ -44,11 +44,21 @@ class Joined:
         limit = mw[every] / self.base
         rows = self.program.constraints.add(Kind.MOVE, every, -limit, limit, unit=self.base)
         groups = np.split(rows, np.cumsum([units.size for units, _ in shared]))
-        for pair, (_, places), group in zip(pairs, shared, groups, strict=False):
+        for pair, (units, places), group in zip(pairs, shared, groups, strict=False):
             for sign, copy, place in zip((-1, 1), pair, places, strict=True):
                 output = self.variables(copy, Kind.ACTIVE_POWER)[place]
                 self.program.add_terms(group, sign * self.scale(copy), output)
+            self._drop_implied_bounds(pair, [place[mw[units] == 0] for place in places])
         return [(units, group) for (units, _), group in zip(shared, groups, strict=False)]
+
+    def _drop_implied_bounds(self, pair: tuple[int, int], places: list[Rows]) -> None:
+        """A unit that cannot move has its limits once, or their price would land on its ties."""
+        box, copies = self.program.variables[Kind.COPIES], zip(pair, places, strict=True)
+        first, second = (self.variables(copy, Kind.ACTIVE_POWER)[at] for copy, at in copies)
+        ratio = self.scale(pair[0]) / self.scale(pair[1])
+        free = box.lower[second] < box.upper[second]
+        box.lower[second[free & (box.lower[second] <= ratio * box.lower[first])]] = -np.inf
+        box.upper[second[free & (box.upper[second] >= ratio * box.upper[first])]] = np.inf
 
     def part(self, copy: int, result: Result) -> Result:
         """The result as that of one copy, with multipliers for a weight of 1."""
