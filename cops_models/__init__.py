@@ -7,7 +7,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from adaptal._core.names import unknown_name
+from adaptal.collection_tools import unknown_name
 
 from ._parameters import query, read_parameters
 
@@ -15,9 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from adaptal import Problem
-    from adaptal._core.matrices import Vector
 
-    from ._model import Model
+    from ._model import Model, Vector
 
 __all__ = ["SETS", "draw", "load", "names"]
 

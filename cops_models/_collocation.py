@@ -16,9 +16,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 
-from adaptal._core.matrices import Vector
-
-from ._model import Expression, Index, Model, Whole
+from ._model import Expression, Index, Model, Vector, Whole
 
 Rate = Callable[[Sequence[Expression], Sequence[Expression]], Sequence[Expression]]
 

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adaptal._core.matrices import Vector
-
 from ._collocation import Collocation, Partition, Rate
-from ._model import Model
+from ._model import Model, Vector
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

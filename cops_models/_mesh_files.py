@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from adaptal._core.text_files import read_text
+from adaptal.collection_tools import read_text
 
 from ._mesh import Floats, Mesh, outer_sides
 

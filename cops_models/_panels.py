@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from adaptal._core.matrices import Vector
+from ._model import Vector
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from adaptal._core.names import unknown_name
+from adaptal.collection_tools import unknown_name
 
 _LARGEST_INDEX = 2**31 - 1  # Of the sparse matrices.
 

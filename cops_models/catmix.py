@@ -13,10 +13,8 @@ from typing import TYPE_CHECKING
 
 from casadi import sum2
 
-from adaptal._core.matrices import Vector
-
 from ._collocation import Collocation, Partition
-from ._model import Expression, Model
+from ._model import Expression, Model, Vector
 from ._panels import draw_panels
 from ._parameters import Size
 

@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from casadi import sqrt
 
-from adaptal._core.matrices import Vector
-
-from ._model import Model
+from ._model import Model, Vector
 from ._parameters import Size
 
 if TYPE_CHECKING:

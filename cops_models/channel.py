@@ -14,10 +14,8 @@ import numpy as np
 from casadi import DM
 from numpy.polynomial import Polynomial
 
-from adaptal._core.matrices import Vector
-
 from ._collocation import Collocation, Partition
-from ._model import Expression, Model
+from ._model import Expression, Model, Vector
 from ._panels import draw_panels
 from ._parameters import Size
 

@@ -10,9 +10,7 @@ import numpy
 from casadi import norm_2, sumsqr
 from scipy.spatial.distance import cdist
 
-from adaptal._core.matrices import Vector
-
-from ._model import Model, Whole
+from ._model import Model, Vector, Whole
 from ._parameters import Size
 
 if TYPE_CHECKING:

@@ -11,9 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from casadi import exp, sqrt
 
-from adaptal._core.matrices import Vector
-
-from ._model import Expression, Model
+from ._model import Expression, Model, Vector
 from ._panels import draw_panels
 from ._parameters import Size
 from ._trapezoid import trapezoidal_rule

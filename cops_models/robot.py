@@ -11,9 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from casadi import sin
 
-from adaptal._core.matrices import Vector
-
-from ._model import Expression, Model
+from ._model import Expression, Model, Vector
 from ._parameters import Size
 from ._trapezoid import trapezoidal_rule
 

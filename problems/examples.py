@@ -5,7 +5,7 @@ from collections.abc import Callable
 from inspect import signature
 from typing import TYPE_CHECKING
 
-from adaptal._core.names import unknown_name
+from adaptal.collection_tools import unknown_name
 
 if TYPE_CHECKING:
     from adaptal import Problem

@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING
 
-from adaptal._core.names import unknown_name
+from adaptal.collection_tools import unknown_name
 
 if TYPE_CHECKING:
     from adaptal import Problem

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from adaptal._core.names import unknown_name
+from adaptal.collection_tools import unknown_name
 
 from .arguments import parse_arguments
 from .installation import exact_name, names
@@ -23,10 +23,6 @@ def load(name: str, /, **parameters: str) -> "Problem":
     arguments = parse_arguments(name, parameters.get("args"))
 
     # Listing problems needs neither numba nor CasADi.
-    from adaptal import Problem
+    from .loading import load_problem
 
-    from .loading import load_model
-
-    model = load_model(name, arguments)
-    n, m = model.box.x0.size, model.box.cl.size
-    return Problem._from_functions(model.functions, n, m, *model.box, name=name)
+    return load_problem(name, arguments)

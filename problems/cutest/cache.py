@@ -1,36 +1,29 @@
 """Converted problems on disk. A missing, damaged or unwritable cache only costs time."""
 
 import hashlib
-import json
+import inspect
 import logging
 import os
+import pickle
 import sys
 import uuid
 import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import casadi
-import numpy as np
 
-from adaptal._problem.functions import Functions
-from adaptal._problem.symbolic import CasadiFunctions
+from adaptal import Problem
+from adaptal.terms import Model
 
 from .arguments import Arguments
 from .installation import library_file, problem_file
-from .structure import Box
 
 _log = logging.getLogger("adaptal.cutest")
 
-_CONVERTER = ("source", "structure", "terms", "tracing", "kernels", "assembly", "conversion")
-
-
-class Model(NamedTuple):
-    functions: Functions
-    box: Box
-    miscoded: list[str]  # S2MPJ's functions whose hand-coded derivatives proved wrong.
+# With the names of S2MPJ's functions whose hand-coded derivatives proved wrong.
+Entry = tuple[Problem, list[str]]
 
 
 def _folder() -> Path:
@@ -46,8 +39,9 @@ def _folder() -> Path:
 @cache
 def _converter_version() -> bytes:
     """A digest of the code that makes an entry, so that nobody has a number to remember."""
-    modules = (*_CONVERTER, "verification", "cache")
-    files = [library_file(), *(Path(__file__).with_name(f"{module}.py") for module in modules)]
+    folders = Path(__file__).parent, Path(inspect.getfile(Model)).parent
+    files = [library_file(), Path(inspect.getfile(Problem))]
+    files += [file for folder in folders for file in sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 
@@ -57,24 +51,18 @@ def _file(name: str, arguments: Arguments) -> Path:
     return _folder() / "cutest" / f"{name}-{key.hexdigest()[:20]}.bin"
 
 
-def read(name: str, arguments: Arguments) -> Model | None:
+def read(name: str, arguments: Arguments) -> Entry | None:
     try:
-        # zlib's checksum keeps damaged bytes away from CasADi, which would crash on them.
-        header, *graphs = zlib.decompress(_file(name, arguments).read_bytes()).decode().split("\n")
-        box, miscoded = json.loads(header)
-        functions = CasadiFunctions(*map(casadi.Function.deserialize, graphs))
-        return Model(functions, Box(*(np.array(part, float) for part in box)), miscoded)
-    except (OSError, RuntimeError, TypeError, ValueError, zlib.error) as error:
+        # zlib's checksum keeps damaged indices away from the kernels.
+        return pickle.loads(zlib.decompress(_file(name, arguments).read_bytes()))
+    except (OSError, RuntimeError, ImportError, AttributeError, ValueError, zlib.error) as error:
         _log.debug("%s is not in the cache: %s", name, error)
         return None
 
 
-def write(name: str, arguments: Arguments, model: Model) -> None:
-    assert isinstance(model.functions, CasadiFunctions)
-    header = json.dumps([[part.tolist() for part in model.box], model.miscoded])
-    lines = [header, *(graph.serialize() for graph in model.functions.graphs)]
+def write(name: str, arguments: Arguments, entry: Entry) -> None:
     try:
-        _replace(_file(name, arguments), zlib.compress("\n".join(lines).encode(), level=1))
+        _replace(_file(name, arguments), zlib.compress(pickle.dumps(entry), level=1))
     except (OSError, RuntimeError) as error:
         _log.info("%s could not be cached: %s", name, error)
 

@@ -1,80 +1,55 @@
-"""From S2MPJ's object to verified CasADi functions."""
+"""From S2MPJ's object to a verified model of terms. The symbols are those of `structure`."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import casadi
 import numpy as np
-from casadi import MX
+from scipy.sparse import diags_array, triu
 
-from adaptal._problem.symbolic import CasadiFunctions
+from adaptal import Problem
+from adaptal.terms import Model
 
-from .assembly import Assembly, gather, stacked
 from .kernels import Kernel, kernels_of
 from .structure import Family, Structure
 from .verification import check_derivatives, check_kernel, check_values, trial_points
 
-# A flat SX graph runs several times faster than MX's loops over the families, but each of its
-# operations has to be built, stored and read back.
-_MOST_OPERATIONS_EXPANDED = 600_000
+# Up to this many uses on average, an element is evaluated anew for each, and needs no sum.
+_FEW_USES = 3
 
 
-def _evaluated(kernels: list[Kernel], point: MX, orders: Sequence[int]) -> list[MX]:
-    """The values (0), gradients (1) and Hessians (2) of all members; those not asked for are 0."""
-    results = []
-    for kernel in kernels:
-        inputs = kernel.family.inputs
-        columns = casadi.reshape(gather(point, inputs), *inputs.T.shape)
-        results.append(dict(zip(orders, kernel.evaluate(columns, orders), strict=True)))
-    return [stacked(result[order] for result in results if order in result) for order in range(3)]
+def _model(structure: Structure, elements: list[Kernel], groups: list[Kernel]) -> Model:
+    model, box = Model(), structure.box
+    x = model.variables("x", box.x0.size, start=box.x0, lower=box.xl, upper=box.xu)
+    rows = np.append(model.objective_row, model.rows(box.cl.size, lower=box.cl, upper=box.cu))
+    weights = structure.weights.tocsc()
+    uses = [weights[:, kernel.family.members].tocoo() for kernel in elements]
+    shared = [model.sums(w.shape[1] * (w.nnz > _FEW_USES * w.shape[1])) for w in uses]
 
-
-def _graphs(
-    structure: Structure, elements: list[Kernel], groups: list[Kernel]
-) -> list[casadi.Function]:
-    assembly = Assembly(structure, *([one.layout for one in side] for side in (elements, groups)))
-    x, y = MX.sym("x", structure.box.x0.size), MX.sym("y", structure.box.cl.size)
-    weight = MX.sym("weight")
-
-    t = assembly.arguments(x, _evaluated(elements, x, [0])[0])
-    values = assembly.values(x, t, _evaluated(groups, t, [0])[0])
-
-    # Lower derivatives of the elements matter only inside a group function.
-    inner, gradients, _ = _evaluated(elements, x, [0, 1] if groups else [1])
-    t = assembly.arguments(x, inner) if groups else t
-    derivatives = assembly.derivatives(x, gradients, _evaluated(groups, t, [1])[1])
-
-    inner, gradients, hessians = _evaluated(elements, x, [0, 1, 2] if groups else [2])
-    t = assembly.arguments(x, inner) if groups else t
-    hessian = assembly.hessian(y, weight, gradients, hessians, *_evaluated(groups, t, [1, 2])[1:])
-
-    graphs = [
-        casadi.Function("values", [x], values),
-        casadi.Function("derivatives", [x], derivatives),
-        casadi.Function("hessian", [x, y, weight], hessian),
-    ]
-    limit = _MOST_OPERATIONS_EXPANDED
-    sizes = _operation_counts(structure, elements, groups)
-    return [one.expand() if size <= limit else one for one, size in zip(graphs, sizes, strict=True)]
-
-
-def _operation_counts(
-    structure: Structure, elements: list[Kernel], groups: list[Kernel]
-) -> list[int]:
-    """Rough sizes of the three graphs, were they expanded."""
-    uses = np.bincount(structure.weights.indices, minlength=structure.weights.shape[1])
-    counts = np.full(3, 2 * (structure.linear.nnz + structure.quadratic.nnz))
-    widths = np.zeros_like(uses)
-    for kernel in elements + groups:
-        members = kernel.family.members
-        counts += [members.size * casadi.n_nodes(part) for part in kernel.parts]
-        if not kernel.family.of_groups:
-            counts += [2 * uses[members].sum() * part.numel() for part in kernel.parts]
-            widths[members] = kernel.family.arity
-    lengths = np.diff(structure.linear.indptr) + (structure.weights != 0) @ widths
+    # A group's argument is added to its row, with its scale, or else to a sum of which φ is taken.
+    outputs, count = structure.outputs.tocoo(), structure.constants.size
+    targets, scales = np.full(count, model.objective_row), np.zeros(count)
+    targets[outputs.col], scales[outputs.col] = rows[outputs.row], outputs.data
     for kernel in groups:
-        counts[2] += (np.minimum(lengths[kernel.family.members], structure.box.x0.size) ** 2).sum()
-    return counts.tolist()
+        members = kernel.family.members
+        t = model.sums(members.size)
+        kernel.add_to(model, targets[members], t[:, None], slice(None), scales[members])
+        targets[members], scales[members] = t, 1.0
+
+    for kernel, use, sums in zip(elements, uses, shared, strict=True):
+        inputs = kernel.family.inputs
+        if sums.size:
+            kernel.add_to(model, sums, inputs, slice(None), 1.0)
+            model.add_linear(targets, diags_array(scales) @ use, sums)
+        else:
+            factors = scales[use.row] * use.data
+            kernel.add_to(model, targets[use.row], inputs[use.col], use.col, factors)
+    model.add_linear(targets, diags_array(scales) @ structure.linear, x)
+    shifted = np.flatnonzero(constants := -scales * structure.constants)
+    model.add(targets[shifted], lambda b: b, b=constants[shifted])
+    if (q := triu(structure.quadratic + structure.quadratic.T, format="coo")).nnz:
+        model.objective(
+            lambda u, v, q: q * u * v, q.row, q.col, q=q.data / (2 + 2 * (q.row == q.col))
+        )
+    return model
 
 
 def _checked_kernels(
@@ -93,15 +68,14 @@ def _group_arguments(structure: Structure, elements: list[Kernel], points: Any) 
     values = np.zeros((structure.weights.shape[1], len(points)))
     for kernel in elements:
         family = kernel.family
-        rows = np.tile(np.arange(family.members.size), len(points))
-        inputs = casadi.DM(points[:, family.inputs].reshape(-1, family.arity).T)
-        (found,) = kernel.evaluate(inputs, [0], rows)
-        values[family.members] = found.full().reshape(len(points), -1).T
+        members = np.tile(np.arange(family.members.size), len(points))
+        (found,) = kernel.evaluate(points[:, family.inputs].reshape(-1, family.arity), members, 0)
+        values[family.members] = found.reshape(len(points), -1).T
     return (structure.linear @ points.T + structure.weights @ values).T - structure.constants
 
 
-def convert(source: Any, structure: Structure) -> tuple[CasadiFunctions, list[str]]:
-    """The functions, and the names of those of S2MPJ's whose hand-coded derivatives are wrong.
+def convert(source: Any, structure: Structure, name: str) -> tuple[Problem, list[str]]:
+    """The problem, and the names of S2MPJ's functions whose hand-coded derivatives are wrong.
 
     Raises `NotConvertible` if a function cannot be traced or the result fails a check.
     """
@@ -111,9 +85,9 @@ def convert(source: Any, structure: Structure) -> tuple[CasadiFunctions, list[st
         elements = _checked_kernels(source, structure.elements, points, miscoded)
         arguments = _group_arguments(structure, elements, points) if structure.groups else None
         groups = _checked_kernels(source, structure.groups, arguments, miscoded)
-        functions = CasadiFunctions(*_graphs(structure, elements, groups))
-        check_values(source, functions, points)
+        problem = _model(structure, elements, groups).problem(name)
+        check_values(source, problem, points)
         if not miscoded:  # Otherwise S2MPJ's sums are known to be wrong.
             for x in points[:2]:
-                check_derivatives(source, structure, functions, x)
-    return functions, sorted(miscoded)
+                check_derivatives(source, structure, problem, x)
+    return problem, sorted(miscoded)

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from adaptal._core.names import unknown_name
+from adaptal.collection_tools import unknown_name
 
 
 @cache

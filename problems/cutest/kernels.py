@@ -1,16 +1,15 @@
 """A family's function as SX expressions, with its exact gradient and Hessian."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import casadi
 import numpy as np
 
-from adaptal._core.matrices import Vector
+from adaptal.terms import Differentiated, Model, Whole
 
-from .assembly import Layout
-from .structure import Family
+from .structure import Family, Vector
 from .terms import MembersDiffer, Term
 from .tracing import Fork, NotConvertible, Tree, trace
 
@@ -49,7 +48,7 @@ def _has_infinite_slope(term: Term) -> bool:
 
 
 class Kernel:
-    """`parts` holds the value, then the nonzeros of the gradient and of the Hessian's triangle."""
+    """`parts` holds the value, the gradient and the Hessian."""
 
     def __init__(self, source: Any, family: Family) -> None:
         self.family = family
@@ -57,11 +56,8 @@ class Kernel:
         self._data: dict[bytes, tuple[casadi.SX, Vector]] = {}
         self._expressions: dict[int, casadi.SX] = {}
         self.may_be_singular = False
-        self.parts = self._merged(trace(source, family, 0), self._differentiated)
-        value, gradient, hessian = map(casadi.sparsify, self.parts)
-        rows, columns = (np.array(side, np.int64) for side in hessian.sparsity().get_triplet())
-        self.layout = Layout(family, np.array(gradient.row(), np.int64), rows, columns)
-        self.parts = [casadi.densify(value), _nonzeros(gradient), _nonzeros(hessian)]
+        merged = self._merged(trace(source, family, 0), self._differentiated)
+        self.parts = list(map(casadi.sparsify, merged))
 
     def mend_singularities(self, source: Any) -> None:
         """Use S2MPJ's formula for a derivative wherever ours is not finite.
@@ -69,25 +65,35 @@ class Kernel:
         The chain rule gives 0·∞ for x²|x|^0.85 at 0, though the function is twice differentiable.
         """
         try:
-            (coded,) = self._merged(trace(source, self.family, 2), self._as_coded)
+            coded = self._merged(trace(source, self.family, 2), self._as_coded)
         except (MembersDiffer, NotConvertible):
             return
-        layout, arity = self.layout, self.family.arity
-        positions = 1 + layout.gradient, 1 + arity + arity * layout.rows + layout.columns
-        for order, where in enumerate(positions, start=1):
-            if where.size:
-                ours = self.parts[order]
-                finite = casadi.fabs(ours) < np.inf
-                self.parts[order] = casadi.if_else(finite, ours, coded[where.tolist()])
+        for order in (1, 2):
+            ours = self.parts[order]
+            mended = casadi.if_else(casadi.fabs(ours) < np.inf, ours, coded[order])
+            self.parts[order] = casadi.project(mended, ours.sparsity())
 
-    def evaluate(self, inputs: Any, orders: Sequence[int], rows: Any = slice(None)) -> list[Any]:
-        """The chosen `parts` of the members `rows`, given a column of inputs for each."""
+    def _function(self, parts: list[Any]) -> tuple[casadi.Function, Vector]:
+        """Of the inputs and of the data, which have a row for each member."""
         symbols = casadi.vertcat(casadi.SX(0, 1), *(symbol for symbol, _ in self._data.values()))
-        parts = [self.parts[order] for order in orders]
-        function = casadi.Function("kernel", [self._inputs, symbols], parts, {"cse": True})
-        count = inputs.shape[1]
-        table = np.array([values[rows] for _, values in self._data.values()]).reshape(-1, count)
-        return function.map(count).call([inputs, casadi.DM(table) if table.size else casadi.DM()])
+        table = np.reshape(
+            [values for _, values in self._data.values()], (-1, self.family.members.size)
+        )
+        return casadi.Function("kernel", [self._inputs, symbols], parts), table.T
+
+    def add_to(self, model: Model, rows: Any, inputs: Any, members: Any, factors: Any) -> None:
+        function, table = self._function(self.parts)
+
+        def formula(v: Any, p: Any, factor: Any) -> Differentiated:
+            return Differentiated(*(factor * part for part in function(v, p)))
+
+        model.add(rows, formula, Whole(inputs), p=Whole(table[members]), factor=factors)
+
+    def evaluate(self, inputs: Vector, members: Any, order: int = 2) -> list[Vector]:
+        """The parts up to `order`, flattened. They and `inputs` have a row for each member."""
+        function, table = self._function([casadi.vec(part) for part in self.parts[: order + 1]])
+        data = casadi.DM(table[members].T) if table.size else casadi.DM()
+        return [part.full().T for part in function.map(len(inputs)).call([inputs.T, data])]
 
     def _merged(self, tree: Tree, leaf: Callable[[list[Any] | None], list[Any]]) -> list[Any]:
         # Paths are differentiated before they are merged, so a NaN stays on its own path.
@@ -102,13 +108,19 @@ class Kernel:
     def _differentiated(self, returned: list[Any] | None) -> list[Any]:
         value = self._expression(np.nan if returned is None else returned[0])
         hessian, gradient = casadi.hessian(value, self._inputs)
-        return [value, gradient, casadi.triu(hessian)]
+        return [value, gradient, hessian]
 
     def _as_coded(self, returned: list[Any] | None) -> list[Any]:
         size = 1 + self.family.arity + self.family.arity**2
         if returned is not None and len(returned) != size:
             raise NotConvertible(f"{self.family.function} has derivatives of the wrong shape")
-        return [casadi.vertcat(*map(self._expression, returned or [np.nan] * size))]
+        entries = casadi.vertcat(*map(self._expression, returned or [np.nan] * size))
+        arity = self.family.arity
+        return [
+            entries[0],
+            entries[1 : 1 + arity],
+            casadi.reshape(entries[1 + arity :], arity, arity),
+        ]
 
     def _expression(self, root: Any) -> casadi.SX:
         if not isinstance(root, Term):
@@ -138,10 +150,6 @@ class Kernel:
             for operand in term.operands
         )
         return _OPERATIONS[term.operation](*operands)
-
-
-def _nonzeros(matrix: casadi.SX) -> casadi.SX:
-    return casadi.vertcat(casadi.SX(0, 1), *matrix.nonzeros())
 
 
 def kernels_of(source: Any, family: Family) -> list[Kernel]:

@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from adaptal._core.matrices import Vector
-
 Integers: TypeAlias = NDArray[np.int64]
+Vector: TypeAlias = NDArray[np.float64]
 
 # S2MPJ takes a smaller scale to mean "not scaled".
 _SMALLEST_SCALE = 1e-15

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy.special
 
-from adaptal._core.matrices import Vector
+from .structure import Vector
 
 _serials = count()
 

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-import casadi
 import numpy as np
 
-from adaptal._core.matrices import Vector, to_scipy
-from adaptal._problem.functions import Functions
+from adaptal import Problem
 
 from .kernels import Kernel
-from .structure import Box, Structure
+from .structure import Box, Structure, Vector
 from .tracing import NotConvertible
 
 _DISTANCES = (0.1, 0.5, 2.0)
@@ -43,27 +41,16 @@ def discrepancy(ours: Any, theirs: Any) -> float:
     return float(error) if np.isfinite(error) else np.inf
 
 
-def _dense(kernel: Kernel, inputs: Vector, rows: Any) -> list[Vector]:
-    """Values, gradients and Hessians of the members `rows`, given a row of inputs for each."""
-    layout, (count, arity) = kernel.layout, inputs.shape
-    parts = [part.full().T for part in kernel.evaluate(casadi.DM(inputs.T), range(3), rows)]
-    gradients, hessians = np.zeros((count, arity)), np.zeros((count, arity, arity))
-    gradients[:, layout.gradient] = parts[1].reshape(count, -1)
-    triangles = parts[2].reshape(count, -1)
-    hessians[:, layout.rows, layout.columns] = hessians[:, layout.columns, layout.rows] = triangles
-    return [parts[0], gradients, hessians]
-
-
 def _differences_confirm(source: Any, kernel: Kernel, row: int, inputs: Vector) -> bool:
     """Whether our gradient is the slope of S2MPJ's values, and our Hessian that of our gradient."""
     family, arity = kernel.family, inputs.size
-    _, gradient, hessian = _dense(kernel, inputs[None], [row])
+    _, gradient, hessian = kernel.evaluate(inputs[None], [row])
     gradient_errors, hessian_errors = [], []
     for relative in _DIFFERENCE_STEPS:
         steps = relative * np.maximum(1, abs(inputs))
         around = np.vstack([inputs + np.diag(steps), inputs - np.diag(steps)])
         values = np.concatenate([family.call(source, row, point, 0)[0] for point in around])
-        gradients = _dense(kernel, around, [row] * len(around))[1]
+        gradients = kernel.evaluate(around, [row] * len(around))[1]
         slopes = (values[:arity] - values[arity:]) / (2 * steps)
         bends = (gradients[:arity] - gradients[arity:]) / (2 * steps[:, None])
         gradient_errors.append(discrepancy(slopes, gradient))
@@ -81,7 +68,7 @@ def check_kernel(source: Any, kernel: Kernel, points: Vector) -> bool:
     inputs = np.vstack([x[family.inputs[rows]] for x, rows in zip(points, chosen, strict=True)])
     rows = np.concatenate(chosen)
     verdicts = []
-    for row, point, *ours in zip(rows, inputs, *_dense(kernel, inputs, rows), strict=True):
+    for row, point, *ours in zip(rows, inputs, *kernel.evaluate(inputs, rows), strict=True):
         theirs = family.call(source, row, point, 2)
         if discrepancy(ours[0], theirs[0]) > _ROUNDING:
             raise NotConvertible(f"{family.function} has other values when traced")
@@ -112,17 +99,17 @@ def _require(
     raise NotConvertible(f"the assembled {what} differs from S2MPJ's by {error:.1e}")
 
 
-def check_values(source: Any, functions: Functions, points: Vector) -> None:
+def check_values(source: Any, problem: Problem, points: Vector) -> None:
     """Check the assembly on the objective and a few rows only, since S2MPJ's evaluator is slow."""
     random = np.random.default_rng(0)
     for x in points[:2]:
         rows, groups = _some_rows(source, random)
-        (f, c), column = functions.values(x), x.reshape(-1, 1)
+        f, c, column = problem.objective(x), problem.constraints(x), x.reshape(-1, 1)
         _require("objective", f, source.evalgrsum(True, source.objgrps, column, 1))
         _require("constraint", c[rows], source.evalgrsum(False, groups, column, 1))
 
 
-def check_derivatives(source: Any, structure: Structure, functions: Functions, x: Vector) -> None:
+def check_derivatives(source: Any, structure: Structure, problem: Problem, x: Vector) -> None:
     """Check the assembly by products with a Lagrangian of a few rows and a cheap objective."""
     random = np.random.default_rng(1)
     rows, groups = _some_rows(source, random)
@@ -133,14 +120,15 @@ def check_derivatives(source: Any, structure: Structure, functions: Functions, x
     y[rows] = random.standard_normal(rows.size)
 
     def value(step: float) -> float:
-        f, c = functions.values(x + step * v)
-        return weight * f + y[rows] @ c[rows]
+        return (
+            weight * problem.objective(x + step * v)
+            + y[rows] @ problem.constraints(x + step * v)[rows]
+        )
 
     def gradient(step: float) -> Vector:
-        of_objective, jacobian = functions.derivatives(x + step * v)
-        return weight * of_objective + to_scipy(jacobian).T @ y
+        return weight * problem.gradient(x + step * v) + problem.jacobian(x + step * v).T @ y
 
-    if not np.isfinite(np.append(*functions.values(x))).all():
+    if not np.isfinite(np.append(problem.objective(x), problem.constraints(x))).all():
         return
     column, direction = x.reshape(-1, 1), v.reshape(-1, 1)
     coded, product = np.zeros_like(column), np.zeros_like(column)
@@ -151,7 +139,7 @@ def check_derivatives(source: Any, structure: Structure, functions: Functions, x
         coded += source.evalHJv("Jtv", groups, column, y[rows], [])
         product += source.evalHJv("HIv", groups, column, direction, y[rows])
     _require("gradient", gradient(0) @ v, v @ coded, value)
-    _require("Hessian", to_scipy(functions.hessian(x, y, weight)) @ v, product, gradient)
+    _require("Hessian", problem.hessian(x, y, weight) @ v, product, gradient)
 
 
 def _some_rows(source: Any, random: np.random.Generator) -> tuple[Any, list[int]]:

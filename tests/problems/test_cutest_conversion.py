@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 import adaptal
-from adaptal._problem.symbolic import CasadiFunctions
+from adaptal._terms.functions import TermFunctions
 from adaptal_problems.cutest import cache, conversion, kernels, source
 from adaptal_problems.cutest.installation import library_file, problem_file
 
@@ -48,7 +48,7 @@ def assert_matches_s2mpj(problem, name):
     assert_close(problem.hessian(x, y).toarray(), original.LgHxy(x, y)[2].toarray())
 
 
-@pytest.mark.parametrize("limit", [0, 10**9], ids=["MX", "SX"])
+@pytest.mark.parametrize("limit", [0, 10**9], ids=["shared", "repeated"])
 @pytest.mark.parametrize(
     "name",
     [
@@ -62,9 +62,9 @@ def assert_matches_s2mpj(problem, name):
     ],
 )
 def test_converted_problems_match_s2mpj(monkeypatch, name, limit):
-    monkeypatch.setattr(conversion, "_MOST_OPERATIONS_EXPANDED", limit)
+    monkeypatch.setattr(conversion, "_FEW_USES", limit)
     problem = adaptal.load(f"cutest:{name}")
-    assert isinstance(problem._functions, CasadiFunctions)
+    assert isinstance(problem._functions, TermFunctions)
     assert_matches_s2mpj(problem, name)
 
 
@@ -76,14 +76,14 @@ def test_every_branch_is_kept(x, f):
 
 def test_erf_keeps_its_slope_where_an_absolute_value_turns():
     problem = adaptal.load("cutest:HS68")
-    assert isinstance(problem._functions, CasadiFunctions)
+    assert isinstance(problem._functions, TermFunctions)
     assert problem.constraints([1, 0.7, 1, 1])[0] == pytest.approx(1 - 2 * norm.cdf(-0.7))
     assert problem.jacobian([1, 0, 1, 1])[0, 1] == pytest.approx(2 * norm.pdf(0))
 
 
 def test_removable_singularities_give_the_true_derivatives():
     problem, original = adaptal.load("cutest:DALLASS"), as_shipped("DALLASS")
-    assert isinstance(problem._functions, CasadiFunctions)
+    assert isinstance(problem._functions, TermFunctions)
     for x in (np.clip(problem.x0, problem.xl, problem.xu), np.zeros(problem.n)):
         _, gradient, hessian = original.fgHx(x)
         assert_close(problem.gradient(x), gradient)
@@ -117,11 +117,10 @@ def test_a_wrong_translation_is_caught_and_falls_back(monkeypatch, caplog):
     assert_matches_s2mpj(problem, "ALLINITC")
 
 
-def test_a_wrong_assembly_is_refused(monkeypatch):
-    arguments = conversion.Assembly.arguments
-    monkeypatch.setattr(conversion.Assembly, "arguments", lambda *given: arguments(*given) + 1)
-    with pytest.raises(RuntimeError, match="HS71 is misread"):
-        adaptal.load("cutest:HS71")
+def test_a_wrong_assembly_is_caught_and_falls_back(monkeypatch, caplog):
+    monkeypatch.setattr(conversion.Model, "add_linear", lambda *_: None)
+    assert_matches_s2mpj(adaptal.load("cutest:HS71"), "HS71")
+    assert "the assembled objective differs" in caplog.text
 
 
 class Toy(SimpleNamespace):
@@ -143,8 +142,7 @@ def evaluated(function, parameters, x):
     table = np.zeros((members.size, 3))
     for kernel in kernels.kernels_of(Toy(), family):
         rows = kernel.family.members
-        for order, part in enumerate(kernel.evaluate(np.full((1, rows.size), x), range(3))):
-            table[rows, order] = part.full().sum(axis=0)
+        table[rows] = np.hstack(kernel.evaluate(np.full((rows.size, 1), x), slice(None)))
     return table
 
 

@@ -1,109 +1,119 @@
-"""From expressions in prefix notation to CasADi's graphs, without recursion."""
+"""From a file's expressions to a model's terms: one formula for each shape, without recursion."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from functools import partial
+from typing import Any, NamedTuple
 
 import casadi
+import numpy as np
 from casadi import SX
 
-from .operators import IF_THEN_ELSE, OPERATORS, UNSUPPORTED
-from .source import NlError, Source, checked_count, checked_index
-
-Expression: TypeAlias = SX | float
-"""A lone number stays a float, so that linear rows cost no call to CasADi."""
-
-_NUMBER_KINDS = {"n": "d", "l": "i", "s": "h"}
-_UNSUPPORTED_TAGS = {"f": "imported functions", "h": "strings"}
+from ..._core.matrices import Vector
+from ..._terms.formula import Index, Whole
+from ..._terms.model import Model
+from .operators import IF, NUMBER, OPERATORS, VARIABLE
+from .shapes import OWN, UNUSED, measure, split
 
 
-@dataclass(slots=True)
-class _Pending:
-    """An operator that waits for its operands."""
+class Graph(NamedTuple):
+    """All expressions in prefix order, with an entry for each node."""
 
-    code: int
-    count: int
-    guard: SX | None
-    """The condition under which its value is used, inside a branch of an if-then-else."""
-    operands: list[SX] = field(default_factory=list)
-
-    def next_guard(self) -> SX | None:
-        if self.code != IF_THEN_ELSE or not self.operands:
-            return self.guard
-        condition = self.operands[0]
-        taken = condition if len(self.operands) == 1 else casadi.logic_not(condition)
-        return taken if self.guard is None else casadi.logic_and(self.guard, taken)
+    codes: Index
+    arity: Index
+    numbers: Vector
+    """A number's value, or a variable's factor."""
+    refers: Index
+    roots: Index
 
 
-class Expressions:
-    """The variables that expressions have used so far, and the defined ones, numbered from n."""
+def add_expressions(
+    model: Model, graph: Graph, n: int, roots: Index, rows: Index, kept: Index
+) -> Index:
+    """Add the expressions at `roots` into `rows`. Returns sums that hold those at `kept`."""
+    graph, size = graph._replace(codes=graph.codes.copy()), graph.codes.size
+    ends, shapes, stream = (
+        np.empty(size, np.intp),
+        np.empty(size, np.int64),
+        np.empty(2 * size, np.intp),
+    )
+    measure(tuple(graph), ends, shapes, tally := np.zeros(1 << size.bit_length(), np.int32))
+    defined = np.flatnonzero(graph.refers >= n)
+    uses = np.bincount(graph.refers[defined] - n, minlength=size)
+    owners, factors, terms = np.full(size, UNUSED), np.ones(size), np.empty((size + 1, 2), np.int64)
+    owners[roots], owners[kept] = OWN, OWN
+    count = split(tuple(graph), n, (ends, shapes, tally), uses, owners, factors, terms, stream)
 
-    def __init__(self, n: int, defined_count: int) -> None:
-        self._n, self._count = n, n + defined_count
-        self.symbols: dict[int, SX] = {}
-        self._defined: dict[int, SX] = {}
+    summed = owners == np.arange(size)
+    summed[roots] = False
+    inner, numbers = np.flatnonzero(summed), graph.refers.copy()
+    numbers[inner[np.lexsort((-inner, ends[inner]))]], numbers[roots] = model.sums(inner.size), rows
+    numbers[defined] = numbers[graph.refers[defined] - n]
+    factors[graph.codes == VARIABLE] *= graph.numbers[graph.codes == VARIABLE]
 
-    def variable(self, index: int) -> SX:
-        if checked_index(index, self._count, "variable") >= self._n:
-            if index not in self._defined:
-                raise NlError(f"the defined variable {index} is used before its V segment")
-            return self._defined[index]
-        if index not in self.symbols:
-            self.symbols[index] = SX.sym(f"x{index}")
-        return self.symbols[index]
+    order = np.argsort(terms[:count, 0], kind="stable")
+    for same in np.split(order, np.flatnonzero(np.diff(terms[order, 0])) + 1) if count else ():
+        starts, same = terms[same[::-1], 1], same[0]
+        nodes = stream[starts[:, None] + np.arange(terms[same + 1, 1] - terms[same, 1])]
+        codes = np.where(summed[nodes[0]], VARIABLE, graph.codes[nodes[0]])
+        codes[0] = graph.codes[nodes[0, 0]]
+        data = np.column_stack((graph.numbers[nodes[:, codes == NUMBER]], factors[nodes[:, 0]]))
+        varies = (data != data[0]).any(axis=0)
+        variables, of_variables = _distinct(numbers[nodes[:, codes == VARIABLE]])
+        varying, of_data = _distinct(data[:, varies])
+        formula = partial(
+            _formula, codes, graph.arity[nodes[0]], of_variables, data[0], varies, of_data
+        )
+        model.add(numbers[owners[nodes[:, 0]]], formula, Whole(variables), p=Whole(varying))
+    return numbers[kept]
 
-    def linear(self, terms: Iterable[tuple[int, float]]) -> SX:
-        return sum((value * self.variable(index) for index, value in terms if value), SX(0))
 
-    def define(self, index: int, value: SX) -> None:
-        if not self._n <= index < self._count:
-            raise NlError(f"the header declares no defined variable {index}")
-        if index in self._defined:
-            raise NlError(f"the variable {index} is defined twice")
-        self._defined[index] = value
+def _distinct(table: Any) -> tuple[Any, list[int]]:
+    """Its different columns, and which of them each column is."""
+    known: dict[bytes, int] = {}
+    which = [known.setdefault(column.tobytes(), len(known)) for column in table.T]
+    return table[:, np.unique(which, return_index=True)[1]], which
 
-    def read(self, source: Source) -> Expression:
-        stack: list[_Pending] = []
-        while True:
-            guard = stack[-1].next_guard() if stack else None
-            tag = source.tag()
-            if tag == "o":
-                stack.append(_Pending(*_operator(source), guard))
-                continue
-            value = self._leaf(tag, source, guard)
-            while stack:
-                top = stack[-1]
-                top.operands.append(SX(value) if isinstance(value, float) else value)
-                if len(top.operands) < top.count:
-                    break
-                value = OPERATORS[top.code].apply(*stack.pop().operands)
-            else:
-                return value
 
-    def _leaf(self, tag: str, source: Source, guard: SX | None) -> Expression:
-        if tag == "v":
-            variable = self.variable(*source.fields("i"))
+def _formula(
+    codes: Index,
+    arity: Index,
+    of_variables: list[int],
+    first: Vector,
+    varies: Any,
+    of_data: list[int],
+    v: SX,
+    p: SX,
+) -> SX:
+    """Numbers that all places share are constants. The last is the term's factor."""
+    variables, data = (
+        map(symbols.elements().__getitem__, which)
+        for symbols, which in ((v, of_variables), (p, of_data))
+    )
+    numbers = (
+        next(data) if differs else SX(value)
+        for value, differs in zip(first.tolist(), varies, strict=True)
+    )
+    # Operators that wait for operands, with the condition under which their value is used.
+    stack: list[tuple[int, int, SX | None, list[SX]]] = []
+    for code, count in zip(codes.tolist(), arity.tolist(), strict=True):
+        guard = _guard(*stack[-1]) if stack else None
+        if code not in (NUMBER, VARIABLE):
+            stack.append((code, count, guard, []))
+            continue
+        value = next(numbers if code == NUMBER else variables)
+        if code == VARIABLE and guard is not None:
             # A branch not taken may be NaN, as √x is for x < 0. Differentiation in reverse would
             # carry that to x as 0·NaN, were it not stopped here.
-            return variable if guard is None else casadi.if_else(guard, variable, 0)
-        if tag in _NUMBER_KINDS:
-            (number,) = source.fields(_NUMBER_KINDS[tag])
-            if tag != "n" and abs(number) >= 2**63:
-                raise NlError("a whole number in an expression is too large")
-            if math.isnan(number):
-                raise NlError("a number in an expression is nan")
-            return float(number)
-        if tag in _UNSUPPORTED_TAGS:
-            raise NlError(f"{_UNSUPPORTED_TAGS[tag]} are not supported")
-        raise NlError(f"expected an operator, a variable or a number, found {tag!r}")
+            value = casadi.if_else(guard, value, 0)
+        while stack and len(stack[-1][3]) + 1 == stack[-1][1]:
+            code, _, _, operands = stack.pop()
+            value = OPERATORS[code].apply(*operands, value)
+        if stack:
+            stack[-1][3].append(value)
+    return next(numbers) * value
 
 
-def _operator(source: Source) -> tuple[int, int]:
-    """Its code, and the number of its operands."""
-    (code,) = source.fields("i")
-    if code in UNSUPPORTED:
-        raise NlError(f"the operator o{code} ({UNSUPPORTED[code]}) is not supported")
-    if code not in OPERATORS:
-        raise NlError(f"unknown operator o{code}")
-    return code, OPERATORS[code].operands or checked_count(source.record("i")[0], least=1)
+def _guard(code: int, _: int, guard: SX | None, operands: list[SX]) -> SX | None:
+    if code != IF or not operands:
+        return guard
+    taken = operands[0] if len(operands) == 1 else casadi.logic_not(operands[0])
+    return taken if guard is None else casadi.logic_and(guard, taken)

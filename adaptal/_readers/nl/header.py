@@ -1,13 +1,19 @@
 """The ten lines of text with which a .nl file of either form begins."""
 
+import sys
 from dataclasses import dataclass
 
-from .source import NlError, TextSource
-
-LINES = 10
 _MOST_OPTIONS = 9
 # By the header's kind of arithmetic. A writer that states none used this machine's, we suppose.
-_BYTE_ORDERS = {0: "=", 1: "<", 2: ">"}
+_BYTE_ORDERS = {0: sys.byteorder, 1: "little", 2: "big"}
+
+
+class NlError(ValueError):
+    """A fault at this byte of the file."""
+
+    def __init__(self, message: str, offset: int) -> None:
+        super().__init__(message)
+        self.offset = offset
 
 
 @dataclass(frozen=True)
@@ -23,27 +29,51 @@ class Header:
     row_entries: int
     objective_entries: int
     byte_order: str
+    """Empty for text."""
+    end: int
 
 
-def read_header(source: TextSource, relax_integrality: bool) -> Header:
+class _Lines:
+    """Without comments and blank lines."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self.start, self.end = data, 0, 0
+
+    def next(self) -> str:
+        while end := self._data.find(b"\n", self.end) + 1:
+            self.start, self.end = self.end, end
+            if line := self._data[self.start : end][:1000].partition(b"#")[0].strip():
+                return line.decode(errors="replace")
+        raise ValueError("the file is truncated: it ends in its header")
+
+
+def read_header(data: bytes, relax_integrality: bool) -> Header:
     """Counts are only compared with what the file holds; nothing is allocated by them."""
-    if source.at_end():
-        raise NlError("the file is empty")
-    form, options, bound_tolerance = _first_line(source.line())
+    source = _Lines(data)
+    try:
+        if not data or data.isspace():
+            raise ValueError("the file is empty")
+        return _header(source, relax_integrality)
+    except ValueError as error:
+        raise NlError(str(error), source.start) from None
+
+
+def _header(source: _Lines, relax_integrality: bool) -> Header:
+    form, options, bound_tolerance = _first_line(source.next())
     variables, rows, objectives, _, _, logical = _counts(source, 3, 6)
     if logical:
-        raise NlError(f"logical constraints are not supported, and the model has {logical}")
+        raise ValueError(f"logical constraints are not supported, and the model has {logical}")
     if not variables:
-        raise NlError("the model has no variables")
+        raise ValueError("the model has no variables")
     for _ in range(3):  # How many rows and variables are nonlinear, which the segments show.
         _counts(source, 2, 6)
     _, functions, arithmetic, _ = _counts(source, 2, 4)
     if functions:
-        raise NlError(f"imported functions are not supported, and the model has {functions}")
+        raise ValueError(f"imported functions are not supported, and the model has {functions}")
     if form == "b" and arithmetic not in _BYTE_ORDERS:
-        raise NlError(f"arithmetic of kind {arithmetic} is not IEEE; write the file as text")
+        raise ValueError(f"arithmetic of kind {arithmetic} is not IEEE; write the file as text")
     if (integers := sum(_counts(source, 2, 5))) and not relax_integrality:
-        raise NlError(
+        raise ValueError(
             f"integer variables are not supported, and the model has {integers}. "
             "'adaptal STUB -AMPL relax_integrality=1' treats them as continuous"
         )
@@ -58,7 +88,8 @@ def read_header(source: TextSource, relax_integrality: bool) -> Header:
         sum(_counts(source, 5, 5)),
         row_entries,
         objective_entries,
-        _BYTE_ORDERS.get(arithmetic, "="),
+        _BYTE_ORDERS[arithmetic] if form == "b" else "",
+        source.end,
     )
 
 
@@ -71,19 +102,16 @@ def _first_line(line: str) -> tuple[str, list[int], float | None]:
             return form, options, float(words[1 + count]) if options[1:2] == [3] else None
     except (ValueError, IndexError):
         pass
-    raise NlError(
+    raise ValueError(
         "not a .nl file of the text (g) or binary (b) form: "
         f"expected a line such as 'g3 1 1 0', found {line[:40]!r}"
     )
 
 
-def _counts(source: TextSource, least: int, size: int) -> list[int]:
+def _counts(source: _Lines, least: int, size: int) -> list[int]:
     """Older writers leave out the last counts of a line, and newer ones may add more."""
-    try:
-        line = source.line()
-    except NlError:
-        raise NlError("the file is truncated: it ends in its header") from None
+    line = source.next()
     words = line.split()
     if len(words) < least or not all(word.isdecimal() and len(word) < 19 for word in words):
-        raise NlError(f"expected at least {least} counts in the header, found {line[:40]!r}")
+        raise ValueError(f"expected at least {least} counts in the header, found {line[:40]!r}")
     return [*map(int, words), *[0] * size][:size]

@@ -3,7 +3,7 @@
 import pickle
 import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ from .._study.edits import Scenario
 from .._study.solution import cause_of
 from .._study.solve import solution_of
 
-_QUICK_STEPS, _STEPS = 12, 150
+_QUICK_STEPS, _STEPS = 25, 100
+_NEARLY_FEASIBLE = 1e-4  # The excess only ranks the failures.
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Screen:
     scenario: Scenario
     ranges: Vector
     start: Vector
-    """In the variables of a model without a goal, for the base case."""
+    """In the variables of a model without a goal, for the base case; see `centred`."""
 
     @property
     def group(self) -> Hashable:
@@ -80,33 +81,41 @@ class Screen:
     def _model(self, case: Case, goal: Goal | None = None) -> OpfModel:
         return OpfModel(case, self.form, self.dc_lines, goal=goal or Goal("none"))
 
+    def centred(self, base: OpfModel) -> "Screen":
+        """With a start away from the limits that the dispatch leaves free: it halves the steps."""
+        result = self._towards_feasibility(base, self.start)
+        return self if result is None else replace(self, start=result.x)
+
     def _quickly(self, case: Case, base: OpfModel) -> Row | None:
         """Most scenarios hold, and any feasible point shows that."""
         model = self._model(case)
+        start = model.carry_over(base, self.start, np.zeros(base.problem.m), 0 * self.start)[0]
+        result = self._towards_feasibility(model, start)
+        return _holding(model, result.x) if result and result.violation <= self.tol else None
+
+    def _towards_feasibility(self, model: OpfModel, start: Vector) -> Result | None:
         problem, output = model.problem, model.program.variables[Kind.ACTIVE_POWER]
         lower, upper = self.ranges[:, output.rows] / model.network.base
         if (lower > output.upper).any() or (upper < output.lower).any():
             return None
         problem.xl[output.indices] = np.maximum(output.lower, lower)
         problem.xu[output.indices] = np.minimum(output.upper, upper)
-        start = model.carry_over(base, self.start, np.zeros(base.problem.m), 0 * self.start)[0]
 
         def enough(state: Any) -> None:
             if state.violation <= self.tol:
                 raise StopIteration
 
-        result = self._solve(model, x0=start, max_iter=_QUICK_STEPS, callback=enough)
-        return _holding(model, result.x) if result.violation <= self.tol else None
+        return self._solve(model, x0=start, max_iter=_QUICK_STEPS, callback=enough)
 
     def _measured(self, case: Case) -> Row:
         model = self._model(
             case, Follow("none", None if self.shed is None else 1.0, (), self.ranges)
         )
         result = self._solve(model, max_iter=_STEPS, tol=0.1 * self.tol)
-        if result.success and result.fun <= 10 * self.tol * model.network.base:
+        if result.violation <= self.tol and result.fun <= 10 * self.tol * model.network.base:
             plain = self._model(case)
             return _holding(plain, plain.carry_over(model, result.x, result.y, result.z)[0])
-        if result.success:
+        if result.violation <= _NEARLY_FEASIBLE:
             return {"excess": result.fun}
         alone = self._model(case, Goal("cost", self.shed))
         solution = solution_of(alone, "auto", None, True, {"time_limit": self.time_limit})

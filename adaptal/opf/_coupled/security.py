@@ -34,8 +34,7 @@ from .screening import Screen
 from .secure_dispatch import Joint, Screened, SecureDispatch
 
 _LEAST_PARALLEL = 10_000  # Buses times scenarios, below which workers take longer to start.
-# Of the failures, in one round; the worst often settle the rest.
-_LEAST_ADDED, _SHARE_ADDED = 3, 0.25
+_LEAST_ADDED, _BATCH = 8, 32  # Failures in one round; scenarios between two counts of them.
 
 
 def solve_secure(
@@ -113,6 +112,17 @@ class Security:
             if not separation_of(changed, case, dc_lines).cut_off:
                 self.scenarios[str(scenario.label)] = scenario
 
+    def gravest_first(self, solved: Case) -> list[str]:
+        """The labels, by the MW on the branches and units that each scenario takes out."""
+
+        def lost(label: str) -> float:
+            case = self.scenarios[label].applied_to(self.base.case)
+            out = np.flatnonzero(case.branch[: len(solved.branch), col.BR_STATUS] <= 0)
+            units = solved.gen[case.gen[:, col.GEN_STATUS] <= 0, col.PG]
+            return abs(solved.branch[out, col.PF]).sum() + abs(units).sum()
+
+        return sorted(self.scenarios, key=lost, reverse=True)
+
     def joint(self, labels: Sequence[str]) -> Joint:
         base = self.base
         cases = ((label, self.scenarios[label].applied_to(base.case)) for label in labels)
@@ -139,7 +149,7 @@ class _Rounds:
         arguments: dict[str, Any],
         progress: bool,
     ) -> None:
-        self._security, self._run, self._method = security, run, method
+        self._security, self._plain, self._run, self._method = security, plain, run, method
         self._arguments, self._progress = arguments, progress
         self.joint, self.result = security.joint([]), plain.result
         self.iterations: int = plain.result.nit or 0
@@ -149,23 +159,18 @@ class _Rounds:
 
     def until_secure(self) -> str:
         """Why there is no secure dispatch, if there is none."""
-        suspects: list[str] = []
+        queue = self._security.gravest_first(self._plain.case)
         while True:
-            outside = [
-                label for label in self._security.scenarios if label not in self.joint.labels
-            ]
-            # The dispatch moves until the suspects hold, so the rest can wait.
-            failing = self._failing(suspects) or self._failing(
-                [s for s in outside if s not in suspects]
-            )
+            # The worst failures often settle the rest, and the dispatch moves until they hold.
+            wanted = max(_LEAST_ADDED, len(self.joint.labels) // 2)
+            failing, held, waiting = self._screen(queue, 2 * wanted)
             if self.hopeless:
                 label, cause = next(iter(self.hopeless.items()))
                 return f"No dispatch survives {abridged([*self.hopeless])}. With {label}: {cause}"
             if not failing:
                 return ""
-            count = max(_LEAST_ADDED, int(_SHARE_ADDED * len(failing)), len(self.joint.labels))
-            added, suspects = failing[:count], failing[count:]
-            self._solve([*self.joint.labels, *added])
+            queue = failing[wanted:] + waiting + held
+            self._solve([*self.joint.labels, *failing[:wanted]])
             if not self.result.success:
                 return (
                     f"It was sought for {abridged(self.joint.labels)} together, each of which some "
@@ -179,28 +184,27 @@ class _Rounds:
             self.result = solve(self.joint.problem, self._method, **arguments)
         self.iterations += self.result.nit or 0
 
-    def _failing(self, labels: list[str]) -> list[str]:
-        """The worst first."""
-        if not labels:
-            return []
-        task = self._task()
-        tasks = [replace(task, scenario=self._security.scenarios[label]) for label in labels]
+    def _screen(self, queue: list[str], enough: int) -> tuple[list[str], list[str], list[str]]:
+        """Those that fail, the worst first; those that hold; and those that were not reached."""
+        task, done, failing = self._task() if queue else None, 0, []
         bar: dict[str, Any] = {"unit": "scenario", "delay": 2, "leave": False}
-        for row in tqdm(
-            self._run(tasks), "Screening", len(tasks), disable=not self._progress, **bar
-        ):
-            self.rows[row["scenario"]] = row
-        self.hopeless = {s: self.rows[s]["cause"] for s in labels if "cause" in self.rows[s]}
-        failing = [label for label in labels if self.rows[label]["excess"]]
-        return sorted(failing, key=lambda label: -self.rows[label]["excess"])
+        with tqdm(desc="Screening", total=len(queue), disable=not self._progress, **bar) as counter:
+            while task and done < len(queue) and (len(failing) < enough or self.hopeless):
+                batch, done = queue[done : done + _BATCH], done + _BATCH
+                scenarios = (self._security.scenarios[label] for label in batch)
+                for row in self._run([replace(task, scenario=each) for each in scenarios]):
+                    self.rows[row["scenario"]] = row
+                    counter.update()
+                failing += [label for label in batch if self.rows[label]["excess"]]
+                self.hopeless |= {s: self.rows[s]["cause"] for s in batch if "cause" in self.rows[s]}
+        held = [label for label in queue[:done] if not self.rows[label]["excess"]]
+        return sorted(failing, key=lambda label: -self.rows[label]["excess"]), held, queue[done:]
 
     def _task(self) -> Screen:
         base, part = self._security.base, self.joint.joined.part(0, self.result)
         point = part.x, part.y, part.z
         output: Vector = base.solved_case(*point).gen[:, col.PG]
-        start = OpfModel(base.case, base.form, base.dc_lines, goal=Goal("none")).carry_over(
-            base, *point
-        )[0]
+        aimless = OpfModel(base.case, base.form, base.dc_lines, goal=Goal("none"))
         return Screen(
             pickle.dumps(base.case),
             base.form,
@@ -210,8 +214,8 @@ class _Rounds:
             self._arguments.get("time_limit") or np.inf,
             next(iter(self._security.scenarios.values())),
             np.array([output - self._security.moves, output + self._security.moves]),
-            start,
-        )
+            aimless.carry_over(base, *point)[0],
+        ).centred(aimless)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import adaptal
-from cops_models._model import Model, Whole
+from adaptal.terms import Model, Whole
 
 
 def element(a, b, c, k):

@@ -1,0 +1,1 @@
+"""Many copies of a few small formulas, summed into rows, with their sparse derivatives."""
