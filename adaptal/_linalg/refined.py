@@ -22,6 +22,23 @@ _LOWERING, _MOST_LOWERINGS = 1e-3, 3
 _MOST_REFINEMENTS = 10
 
 
+class _Seldom:
+    """Tries something, and after each failure lets twice as many occasions pass."""
+
+    def __init__(self) -> None:
+        self._rest, self._next_rest = 0, 1
+
+    def succeeds(self, attempt: Callable[[], bool]) -> bool:
+        if self._rest:
+            self._rest -= 1
+        elif attempt():
+            self._next_rest = 1
+            return True
+        else:
+            self._rest, self._next_rest = self._next_rest, 2 * self._next_rest
+        return False
+
+
 class RefinedSystem:
     """The factors are of a nearby matrix; they precondition a residual-minimizing iteration."""
 
@@ -31,7 +48,8 @@ class RefinedSystem:
         self._free = np.empty(0, bool)
         self._floor_in_use: Vector
         self._refactor: Callable[[Vector], bool]
-        self._rest, self._next_rest, self._lowerings = 0, 1, _MOST_LOWERINGS
+        self._for_unshifted, self._for_shifted = _Seldom(), _Seldom()
+        self._lowerings = _MOST_LOWERINGS
         self.accurate = True
         """Whether the last solve reached a usable residual."""
 
@@ -47,7 +65,8 @@ class RefinedSystem:
 
         Rounding alone can spoil the inertia. A higher bottom floor lessens rounding and makes the
         test of convexity only stricter, so it is tried too: always if the matrix is convex by its
-        diagonal form, and otherwise on `unshifted` matrices, less often each time that it fails.
+        diagonal form, and otherwise less often each time that it fails. Once it has spared a
+        larger shift it stays, since such shifts make a method crawl.
         """
         n, m = top.size, jacobian.indptr.size - 1
         if self._free.size != n:
@@ -56,18 +75,17 @@ class RefinedSystem:
             return self._factor_raised(hessian, jacobian, top, 1e-20, bottom, np.zeros(m))
         if self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, self._first_floor):
             return True
+        attempt = partial(self._factor_raised, hessian, jacobian, top, _TOP_FLOOR, bottom)
         if _plainly_convex(hessian, top):
-            floors: tuple[float, ...] = _HIGHER_FLOORS
-        else:
-            floors = _HIGHER_FLOORS[1:2] if unshifted and self._rest == 0 else ()
-            self._rest -= unshifted and self._rest > 0
-        for floor in floors:
-            if self._factor_raised(hessian, jacobian, top, _TOP_FLOOR, bottom, np.full(m, floor)):
-                self._next_rest = 1
-                return True
-        if floors:
-            self._rest, self._next_rest = self._next_rest, 2 * self._next_rest
-        return False
+            return any(attempt(np.full(m, floor)) for floor in _HIGHER_FLOORS)
+        if unshifted:
+            return self._for_unshifted.succeeds(lambda: attempt(np.full(m, _HIGHER_FLOORS[1])))
+        if self._first_floor.max(initial=0) != _BOTTOM_FLOOR:
+            return False
+        higher = np.where(self._first_floor > _SLACK_FLOOR, _HIGHER_FLOORS[0], _SLACK_FLOOR)
+        if spared := self._for_shifted.succeeds(lambda: attempt(higher)):
+            self._first_floor = higher
+        return spared
 
     def _factor_raised(
         self,

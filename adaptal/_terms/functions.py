@@ -7,11 +7,10 @@ import numpy as np
 from .._core.matrices import Sparse, Symmetric, Vector, row_pointers
 from .chain import Pattern, depths, recipes
 from .formula import Index, Routine, Term
-from .machine import Op, evaluate
+from .machine import Op, evaluate, packed
 from .tape import Tape
 
 _NOTHING = np.empty(0)
-_NO_RECIPES = (*[np.empty(0, np.int32)] * 4, np.empty(0, np.int64), np.empty(0, np.int32))
 
 
 class TermFunctions:
@@ -42,26 +41,28 @@ class TermFunctions:
         reads = np.array([term.variables.max(initial=0) >= n for term in terms], bool)
         staged, none = np.column_stack((values[stages[:, 0], :2], stages[:, 1:])), _runs([])
         inner = staged[feeds[stages[:, 0]]]
-        runs = (staged, none, none), (inner, slopes, none), (inner, slopes[feeds | reads], second)
-        chain = recipes(n, top, partial, bends) if sums else _NO_RECIPES
-        arrays, self._n = tape.arrays(), n
-        self._plans = [
-            (arrays, tuple(map(np.ascontiguousarray, own)), (sums, m, count), partial, chain)
-            for own, count in zip(runs, (0, partial[1].size, total), strict=True)
-        ]
+        runs = staged, none, none, inner, slopes, none, inner, slopes[feeds | reads], second
+        chain = recipes(n, top, partial, bends) if sums else (none,) * 6
+        (code, indices, self._data, registers), self._n = tape.arrays(), n
+        sizes = sums, m, registers, 0, partial[1].size, total
+        self._program = packed(
+            sizes, code, indices, *(partial if sums else (none, none)), *chain, *runs
+        )
         self._jacobian = _rows_of(chain[4:] if sums else partial, top + 1, size)
         self._hessian = _rows_of(chain[4:], size + sums, size + top) if sums else bends
 
     def values(self, x: Vector) -> tuple[float, Vector]:
-        both = evaluate(0, x, _NOTHING, 0.0, self._plans[0])
+        both = evaluate(0, x, _NOTHING, 0.0, self._program, self._data)
         return both.item(0), both[1:]
 
     def derivatives(self, x: Vector) -> tuple[Vector, Sparse]:
-        both, n = evaluate(1, x, _NOTHING, 0.0, self._plans[1]), self._n
+        both, n = evaluate(1, x, _NOTHING, 0.0, self._program, self._data), self._n
         return both[:n], Sparse(*self._jacobian, both[n:], n)
 
     def hessian(self, x: Vector, y: Vector, weight: float) -> Symmetric:
-        return Symmetric(*self._hessian, evaluate(2, x, y, float(weight), self._plans[2]))
+        return Symmetric(
+            *self._hessian, evaluate(2, x, y, float(weight), self._program, self._data)
+        )
 
 
 def _in_order(terms: list[Term], n: int, top: int) -> tuple[list[Term], Index]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._core.jit import either_way, kernel
-from .._core.matrices import Vector
+from .._core.matrices import Indices, Vector
 
 # Enough places to hide the cost of an instruction's dispatch, and few enough to stay in cache.
 BLOCK = 32
@@ -26,48 +26,70 @@ Op = IntEnum(
 _at = np.uint64
 
 
+def packed(*parts: Any) -> Indices:
+    """Arrays end to end, after their starts. One array reaches a kernel much sooner than twenty."""
+    starts = np.cumsum([len(parts) + 1, *map(np.size, parts)])
+    if starts[-1] >= 2**31:
+        raise MemoryError("the model's derivatives have too many entries")
+    return np.concatenate([starts, *map(np.ravel, parts)], dtype=np.int32, casting="unsafe")
+
+
+@either_way
+def _part(program: Indices, k: int) -> Indices:
+    return program[program[k] : program[k + 1]]
+
+
 @kernel
-def evaluate(order: int, x: Vector, y: Vector, weight: float, plan: Any) -> Vector:
-    """By `order`: f and c; ∇f and the entries of J; the entries of the Hessian's triangle."""
-    tape, (value_runs, slope_runs, bend_runs), (sums, m, entries), slopes, recipes = plan
+def evaluate(
+    order: int, x: Vector, y: Vector, weight: float, program: Indices, data: Vector
+) -> Vector:
+    """By `order`: f and c; ∇f and the entries of J; the entries of the Hessian's triangle.
+
+    The parts of `program` are the sizes, the tape's two, P's pattern, the six of the recipes, and
+    for each order the runs of values, of slopes and of bends.
+    """
+    sizes, runs = _part(program, 0), 11 + 3 * order
+    sums, m, entries = sizes[0], sizes[1], sizes[3 + order]
+    tape = _part(program, 1), _part(program, 2), data, sizes[2]
     n, top, size = x.size, x.size + sums, x.size + sums + 1 + m
     known = np.zeros(2 * size if order == 2 else size)
     for i in range(n):
         known[i] = x[i]
-    _run(tape, value_runs, known, known)
+    _run(tape, _part(program, runs), known, known)
     if order == 0:
         return known[top:]
     local = np.zeros(entries + 1)  # The last one takes what belongs nowhere.
-    _run(tape, slope_runs, known, local)
+    _run(tape, _part(program, runs + 1), known, local)
     if order == 2:
         known[size + top] = weight
         for i in range(m):
             known[size + top + 1 + i] = y[i]
-        indptr, indices = slopes
-        for row in range(size - 1 if sums else 0, n, -1):
+        indptr, indices = _part(program, 3), _part(program, 4)
+        for row in range(size - 1 if sums else n, n, -1):
             k = indptr[row + 1] - 1
             while k >= indptr[row] and indices[k] >= n:
                 known[size + indices[k]] += local[k] * known[size + row]
                 k -= 1
-        _run(tape, bend_runs, known, local)
+        _run(tape, _part(program, runs + 2), known, local)
     if not sums:
         return local[:-1]
-    starts = recipes[4]
+    starts = _part(program, 9)
     first, last = (top, size) if order == 1 else (size + sums, size + top)
     stack, dense = np.empty(starts[last]), np.zeros(n)
     for i in range(n):
         stack[i] = 1.0
-    _combine(recipes, n, size if order == 1 else top, local, stack, dense)
-    _combine(recipes, size, last, local, stack, dense)
+    _combine(program, n, size if order == 1 else top, local, stack, dense)
+    _combine(program, size, last, local, stack, dense)
     return stack[starts[first] :]
 
 
 @either_way
 def _combine(
-    recipes: Any, first: int, last: int, local: Vector, stack: Vector, dense: Vector
+    program: Indices, first: int, last: int, local: Vector, stack: Vector, dense: Vector
 ) -> None:
     """Each of these rows of the stack is a sum of earlier rows, times entries of `local`."""
-    begins, sources, factors, limits, starts, columns = recipes
+    begins, sources, factors = _part(program, 5), _part(program, 6), _part(program, 7)
+    limits, starts, columns = _part(program, 8), _part(program, 9), _part(program, 10)
     for row in range(_at(first), _at(last)):
         limit = limits[row]
         for part in range(_at(begins[row]), _at(begins[row + _at(1)])):
@@ -84,11 +106,12 @@ def _combine(
 def _run(tape: Any, runs: Any, known: Vector, out: Vector) -> None:
     code, indices, data, registers = tape
     work = np.empty(registers * BLOCK if runs.size else 0)
-    for run in range(len(runs)):
-        for place in range(runs[run, 2], runs[run, 3], BLOCK):
-            count = _at(min(BLOCK, runs[run, 3] - place))
-            for k in range(_at(runs[run, 0]), _at(runs[run, 1])):
-                op, to, a, b = code[k, 0], _at(code[k, 1]), _at(code[k, 2]), _at(code[k, 3])
+    for run in range(0, runs.size, 4):
+        for place in range(runs[run + 2], runs[run + 3], BLOCK):
+            count = _at(min(BLOCK, runs[run + 3] - place))
+            for k in range(4 * runs[run], 4 * runs[run + 1], 4):
+                op, to = code[_at(k)], _at(code[_at(k + 1)])
+                a, b = _at(code[_at(k + 2)]), _at(code[_at(k + 3)])
                 if op == Op.GATHER:
                     for i in range(count):
                         work[to + i] = known[_at(indices[a + _at(place) + i]) + b]
