@@ -13,7 +13,7 @@ import numpy as np
 from .arguments import Arguments, label
 from .installation import index, library_file, problem_file
 
-_SHORTEST_DOUBLED = 64
+_SHORTEST_DOUBLED = 16
 
 
 def builtins_importing(stand_ins: Mapping[str, Any]) -> dict[str, Any]:
@@ -33,29 +33,58 @@ def _run(file: Path, stand_ins: Mapping[str, Any]) -> SimpleNamespace:
     return SimpleNamespace(**namespace)
 
 
+def _lengthened(table: Any, size: int) -> Any:
+    """`table` padded with None. A long one is a view of an array with room for as much again."""
+    room = table.base
+    if room is None or room.size < size:
+        room = np.empty(size if size < _SHORTEST_DOUBLED else 2 * size, object)
+        if len(table):
+            room[: len(table)] = table
+    return room if size < _SHORTEST_DOUBLED else room[:size]
+
+
 def _with_spare_room(arrset: Callable[..., Any]) -> Callable[..., Any]:
-    """S2MPJ's `arrset`, which copies a table for each new entry, made to double it instead."""
+    """S2MPJ's `arrset`, without its copy of the table for each new entry."""
 
     def set_entry(table: Any, position: Any, value: Any) -> Any:
-        appends = type(position) is int and position == len(table) >= _SHORTEST_DOUBLED
-        if appends and table.dtype == object and table.ndim == 1:
-            room = table.base
-            if room is None or room.size <= position:
-                room = np.append(table, np.full(position, None))
-            table = room[: position + 1]
-        return arrset(table, position, value)
+        if isinstance(position, np.ndarray) or isinstance(value, np.ndarray) or table.ndim != 1:
+            return arrset(table, position, value)
+        if position >= len(table):
+            table = _lengthened(table, position + 1)
+        table[position] = value
+        return table
 
     return set_entry
+
+
+def _set_in_row(rows: list[Any], i: int, j: int, value: Any) -> list[Any]:
+    """S2MPJ's `loaset`, without its copy of the row for each new entry."""
+    if i >= len(rows):
+        rows += [None] * (i + 1 - len(rows))
+    row = rows[i]
+    if row is None:
+        row = rows[i] = np.empty(j + 1, object)
+    elif j >= len(row):
+        row = rows[i] = _lengthened(row, j + 1)
+    row[j] = value
+    return rows
+
+
+def _append(entries: Any, entry: Any) -> list[Any]:
+    """`np.append` for the triplets of a sparse matrix, its only use. SciPy takes lists too."""
+    listed = entries if type(entries) is list else list(entries)
+    listed.append(entry[0] if type(entry) is list else entry)
+    return listed
 
 
 @cache
 def _stand_ins() -> dict[str, Any]:
     """Modules under which building a problem does not take time quadratic in its size."""
     library = _run(library_file(), {})
-    library.arrset = _with_spare_room(library.arrset)
+    library.arrset, library.loaset = _with_spare_room(library.arrset), _set_in_row
     # The union is sorted anew for each element, only to list the linear rows, which we do not use.
-    numpy = SimpleNamespace(**vars(np) | {"union1d": lambda so_far, _: so_far})
-    return {"s2mpjlib": library, "numpy": numpy}
+    shortcuts = {"append": _append, "union1d": lambda so_far, _: so_far}
+    return {"s2mpjlib": library, "numpy": SimpleNamespace(**vars(np) | shortcuts)}
 
 
 def instantiate(name: str, arguments: Arguments = ()) -> Any:
