@@ -44,11 +44,12 @@ def _largest_size(name: str, limit: int) -> _Size:
     return max(fitting, key=lambda size: size.n, default=sizes[0])
 
 
-def _constrained() -> list[str]:
-    def natural(name: str) -> list[str | int]:
-        return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+def _natural(name: str) -> list[str | int]:
+    return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
-    return sorted((name for name in index() if _default_size(name).m), key=natural)
+
+def _constrained() -> list[str]:
+    return sorted((name for name in index() if _default_size(name).m), key=_natural)
 
 
 def _small() -> list[str]:
@@ -110,10 +111,15 @@ def large() -> list[str]:
     ]
 
 
-def _at_sif_sizes(limit: int) -> list[str]:
-    table = files(__package__).joinpath("sif_sizes.txt").read_text(encoding="utf-8")
+def _sif_sizes(file: str) -> dict[str, _Size]:
+    table = files(__package__).joinpath(file).read_text(encoding="utf-8")
     rows = (line.split() for line in table.splitlines() if not line.startswith("#"))
-    return [_spec(name, *args) for name, n, m, *args in rows if max(int(n), int(m)) <= limit]
+    return {name: _Size(int(n), int(m), *args) for name, n, m, *args in rows}
+
+
+def _at_sif_sizes(limit: int) -> list[str]:
+    sizes = _sif_sizes("sif_sizes.txt")
+    return [_spec(name, size.args) for name, size in sizes.items() if size.within(limit)]
 
 
 def paper() -> list[str]:
@@ -126,6 +132,12 @@ def lancelot() -> list[str]:
     return _at_sif_sizes(_LARGE)
 
 
+def full() -> list[str]:
+    """Every constrained CUTEst problem that S2MPJ has, at its SIF file's default size."""
+    sizes = _sif_sizes("sif_sizes.txt") | _sif_sizes("sif_sizes_rest.txt")
+    return [_spec(name, sizes[name].args) for name in sorted(sizes, key=_natural)]
+
+
 SETS: Mapping[str, Callable[[], list[str]]] = {
     "hs": hock_schittkowski,
     "cutest-small": small,
@@ -136,4 +148,5 @@ SETS: Mapping[str, Callable[[], list[str]]] = {
     "cutest-large": large,
     "cutest-paper": paper,
     "cutest-lancelot": lancelot,
+    "cutest-full": full,
 }
