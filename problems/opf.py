@@ -3,11 +3,12 @@
 import re
 from typing import TYPE_CHECKING
 
+from adaptal import opf
 from adaptal.collection_tools import unknown_name
+from adaptal.opf.columns import BUS_I, PD, PMAX
 
 if TYPE_CHECKING:
     from adaptal import Problem
-    from adaptal.opf import Case
 
 __all__ = ["SETS", "SUFFIXES", "load", "names"]
 
@@ -16,6 +17,7 @@ SUFFIXES = (".m", ".mat")
 _IEEE_SYSTEMS = ("case14", "case24_ieee_rts", "case30", "case39", "case57", "case118", "case300")
 _PGLIB_TYPICAL = re.compile(r"pglib_opf_case(\d+)(?!.*__).*")
 _MOST_PGLIB_BUSES = 10_000
+_FORMS = ("polar", "cartesian", "approximate", "dc")
 _SWITCHES = ("dc_lines", "flows")
 _COUPLINGS, _MOST_COPIES = ("periods", "outages"), 10_000
 
@@ -29,39 +31,23 @@ def load(name: str, /, **parameters: str) -> "Problem":
     if flows + sum(key in parameters for key in _COUPLINGS) > 1:
         raise ValueError("give at most one of flows, periods and outages")
 
-    # Listing problems needs no numba.
-    from adaptal.opf import read_case
-    from adaptal.opf._model import build
-
-    case, form = read_case(name), parameters.get("form", "polar")
+    case, form = opf.read_case(name), parameters.get("form", "polar")
     if "periods" in parameters:
         return _day(case, _count("periods", parameters["periods"]), form, dc_lines)
     if outages := parameters.get("outages"):
-        return _secure(
-            case, None if outages == "all" else _count("outages", outages), form, dc_lines
-        )
-    return build(case, form, dc_lines, flows).problem
+        first = None if outages == "all" else _count("outages", outages)
+        return opf.secure_problem(case, shed=1000, form=form, dc_lines=dc_lines, first=first)
+    return opf.opf_problem(case, form, dc_lines=dc_lines, flows=flows)
 
 
-def _day(case: "Case", periods: int, form: str, dc_lines: bool) -> "Problem":
+def _day(case: "opf.Case", periods: int, form: str, dc_lines: bool) -> "Problem":
     import numpy as np
-
-    from adaptal.opf import Storage
-    from adaptal.opf._coupled.periods import day_of
-    from adaptal.opf.columns import BUS_I, PD, PMAX
 
     peak, bus = case.bus[:, PD].sum(), int(case.bus[case.bus[:, PD].argmax(), BUS_I])
     load = peak * (0.85 - 0.15 * np.cos(2 * np.pi * np.arange(periods) / periods))
-    storage = [Storage(bus, 0.05 * peak, 0.2 * peak, 0.1 * peak, 0.95)]
+    storage = [opf.Storage(bus, 0.05 * peak, 0.2 * peak, 0.1 * peak, 0.95)]
     ramp = 0.2 * abs(case.gen[:, PMAX])
-    return day_of(case, load, 1, ramp, storage, form=form, dc_lines=dc_lines).problem
-
-
-def _secure(case: "Case", outages: int | None, form: str, dc_lines: bool) -> "Problem":
-    from adaptal.opf._coupled.security import Security
-
-    security = Security(case, None, 0, 1000, form, dc_lines)
-    return security.joint(list(security.scenarios)[:outages]).problem
+    return opf.periods_problem(case, load, 1, ramp, storage, form=form, dc_lines=dc_lines)
 
 
 def _count(key: str, value: str) -> int:
@@ -77,16 +63,12 @@ def _switch(key: str, value: str) -> bool:
 
 
 def names() -> list[str]:
-    from adaptal.opf._files import case_names
-
-    return list(case_names())
+    return opf.case_names()
 
 
 def _ieee() -> list[str]:
     """Power flow on the IEEE 14 to 300 bus systems, in four formulations."""
-    from adaptal.opf._model import FORMS
-
-    return [f"opf:{system}?form={form}" for system in _IEEE_SYSTEMS for form in FORMS]
+    return [f"opf:{system}?form={form}" for system in _IEEE_SYSTEMS for form in _FORMS]
 
 
 def _paper() -> list[str]:

@@ -1,6 +1,6 @@
 """Time and memory to read, build and evaluate PGLib cases. Arguments: [FORM [CASE ...]].
 
-Times are the least of several, in processor time. An evaluation is f, c, ∇f, the Jacobian and the
+Times are the least of several. An evaluation is f, c, ∇f, the Jacobian and the
 Hessian of the Lagrangian: once as solvers get them, and once converted to SciPy matrices.
 """
 
@@ -33,8 +33,9 @@ def measure(case: str, form: str) -> list[object]:
 
     random = np.random.default_rng(0)
     x, y = problem.x0 + random.normal(0, 0.05, problem.n), random.normal(size=problem.m)
-    inner = problem._functions
-    bare = seconds(lambda: (inner.values(x), inner.derivatives(x), inner.hessian(x, y, 1.0)), 20)
+    bare = (
+        min(adaptal.solve(problem, "barrier-al", max_iter=3).evaluation_time for _ in range(3)) / 4
+    )
     full = seconds(lambda: (problem.constraints(x), problem.jacobian(x), problem.hessian(x, y)), 20)
     return [case, problem.n, problem.m, loading, peak, 1e3 * bare, 1e3 * full]
 

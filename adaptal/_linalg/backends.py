@@ -3,8 +3,6 @@
 from importlib.util import find_spec
 from typing import Literal, Protocol, TypeAlias
 
-import numpy as np
-
 from .._core.matrices import Indices, Symmetric, Vector
 from .dense_ldl import DenseLdl
 from .dissection import dissected

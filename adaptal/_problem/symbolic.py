@@ -11,6 +11,8 @@ import numpy as np
 from .._core.matrices import Indices, Sparse, Symmetric, Vector
 from .casadi_failures import Guard
 
+_SAMPLES, _HITS = 256, 5  # A row is dense if so many of these random columns lie in it.
+
 
 class _Buffered:
     """A CasADi function called on preallocated arrays, which skips its costly conversions.
@@ -46,6 +48,25 @@ class _Buffered:
 
 def _compressed(sparsity: casadi.Sparsity) -> tuple[Indices, Indices]:
     return np.array(sparsity.colind(), np.int32), np.array(sparsity.row(), np.int32)
+
+
+def _jacobian(values: Any, x: Any, *others: Any, symmetric: bool = False) -> Any:
+    """Dense rows are taken apart: beside a dense column, CasADi would need quadratic time.
+
+    `others` are the further symbols in `values`.
+    """
+    dense, n = np.empty(0, int), x.numel()
+    if min(n, values.numel()) > 4 * _SAMPLES:
+        columns = np.sort(np.random.default_rng(0).choice(n, _SAMPLES, replace=False))
+        moves = type(x).sym("moves", _SAMPLES)
+        spread = casadi.DM(casadi.Sparsity(n, _SAMPLES, range(_SAMPLES + 1), columns.tolist()), 1)
+        moved = casadi.Function("moved", [x, *others], [values])(x + spread @ moves, *others)
+        dense = np.flatnonzero(np.bincount(casadi.jacobian_sparsity(moved, moves).row()) >= _HITS)
+    if not 0 < dense.size <= _SAMPLES:
+        return casadi.jacobian(values, x, {"symmetric": symmetric})
+    rest = np.setdiff1d(np.arange(values.numel()), dense)
+    parts = [casadi.jacobian(values[rows.tolist()], x).T for rows in (rest, dense)]
+    return casadi.horzcat(*parts)[:, np.argsort(np.append(rest, dense)).tolist()].T
 
 
 class CasadiFunctions:
@@ -85,8 +106,9 @@ class CasadiFunctions:
             free = ", ".join(values.get_free()[:5])
             raise ValueError(f"the expressions depend on symbols that are not in x: {free}")
         y, weight = kind.sym("y", c.numel()), kind.sym("weight")
-        first = [casadi.densify(casadi.gradient(f, x)), casadi.jacobian(c, x).T]
-        second = casadi.triu(casadi.hessian(weight * f + casadi.dot(y, c), x)[0])
+        first = [casadi.densify(casadi.gradient(f, x)), _jacobian(c, x).T]
+        slope = casadi.gradient(weight * f + casadi.dot(y, c), x)
+        second = casadi.triu(_jacobian(slope, x, y, weight, symmetric=True))
         return cls(
             values,
             casadi.Function("derivatives", [x], first),

@@ -137,7 +137,8 @@ def _routine(inputs: list[casadi.SX], matrix: casadi.SX) -> Routine:
     function = casadi.Function("term", inputs, [matrix], {"cse": True, "allow_free": True})
     if function.has_free():
         raise ValueError(f"a formula uses the symbol {function.get_free()[0]}, not its arguments")
-    code, constants = [], []
+    code: list[tuple[int, ...]] = []
+    constants: list[float] = []
     # Each of CasADi's registers is two of ours in turn: a loop in place would not be vectorized.
     held = list(range(0, 2 * function.sz_w(), 2))
     for k in range(function.n_instructions()):

@@ -13,6 +13,10 @@ _HOMES = {
     "Schedule": "._coupled.schedule",
     "SecureDispatch": "._coupled.secure_dispatch",
     "Storage": "._coupled.storage",
+    "case_names": "._files",
+    "opf_problem": "._coupled.problems",
+    "periods_problem": "._coupled.problems",
+    "secure_problem": "._coupled.problems",
     "solve_periods": "._coupled.periods",
     "solve_secure": "._coupled.security",
     "Solution": "._study.solution",
@@ -37,13 +41,17 @@ __all__ = [
     "Solution",
     "Storage",
     "Sweep",
+    "case_names",
     "columns",
     "line_outages",
     "load_profile",
     "load_scaling",
     "loadability",
+    "opf_problem",
+    "periods_problem",
     "power_flow",
     "read_case",
+    "secure_problem",
     "solve_opf",
     "solve_periods",
     "solve_secure",
@@ -54,11 +62,12 @@ __all__ = [
 if TYPE_CHECKING:
     from ._case import Case, CaseError, CaseWarning
     from ._coupled.periods import solve_periods
+    from ._coupled.problems import opf_problem, periods_problem, secure_problem
     from ._coupled.schedule import Schedule
     from ._coupled.secure_dispatch import SecureDispatch
     from ._coupled.security import solve_secure
     from ._coupled.storage import Storage
-    from ._files import read_case
+    from ._files import case_names, read_case
     from ._study.outcome import Sweep
     from ._study.power_flow import power_flow
     from ._study.scenarios import line_outages, load_profile, load_scaling, unit_outages

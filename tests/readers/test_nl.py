@@ -73,6 +73,12 @@ VALUES |= {
     "o16;v0": -A,
     "o55;v0;v1": -2,
     "o2;n2;n3": 6,
+    "o79;v0": 1 / (1 + math.exp(-A)),
+    "o79;v1": 1 / (1 + math.exp(-B)),
+    "o80;v1;n1.85": -((-B) ** 1.85),
+    "o80;v1;v0": -((-B) ** A),
+    "o80;n-2;v0": -(2**A),
+    "o70;1;v0": 1,
     "o35;o29;v1;n0;o39;v1;o2;v0;v1": A * B,
     "o35;o29;v0;n0;o35;o22;v1;n0;o43;o16;v1;o43;v1;o39;o16;v0": math.log(-B),
 }
@@ -104,6 +110,47 @@ def test_an_operator_has_its_value_and_derivatives(tmp_path, expression):
 def test_a_condition_below_at_and_above_equality(tmp_path, condition, truth):
     problem = load(tmp_path, objective_of(f"o35;{condition};n1;n0"))
     assert [problem.objective([x, 2]) for x in (1, 2, 3)] == truth
+
+
+# The value, and the slope and the curvature by x₀, as rops2.c of the AMPL Solver Library has them.
+@pytest.mark.parametrize(
+    ("expression", "x", "expected"),
+    [
+        ("o5;n0;v0", [1.5, 0], [0, 0, 0]),
+        ("o5;v1;v0", [1.5, 0], [0, 0, 0]),
+        ("o5;v0;v1", [0, 0], [1, 0, 0]),
+        ("o5;v0;v1", [0, 0.5], [0, INF, -INF]),
+        ("o5;v0;v1", [0, 1], [0, 1, 0]),
+        ("o5;v0;v1", [0, 1.5], [0, 0, INF]),
+        ("o5;v0;v1", [0, 2], [0, 0, 2]),
+        ("o5;v0;v1", [0, 2.5], [0, 0, 0]),
+        ("o5;v0;n0", [0, 0], [1, 0, 0]),
+        ("o5;v0;n1", [0, 0], [0, 1, 0]),
+        ("o5;v0;n2.3", [0, 0], [0, 0, 0]),
+        ("o5;v0;o16;n2", [-2, 0], [1 / 4, 1 / 4, 3 / 8]),
+        ("o80;v0;v1", [0, 1], [0, 1, 0]),
+        ("o80;v0;v1", [0, 2], [0, 0, 2]),
+        ("o80;v0;n3", [0, 0], [0, 0, 0]),
+        ("o79;v0", [0, 0], [0.5, 0.25, 0]),
+        ("o79;v0", [-800, 0], [0, 0, 0]),
+        ("o79;v0", [800, 0], [1, 0, 0]),
+        ("o37;v0", [-800, 0], [-1, 0, 0]),
+        ("o44;v0", [-800, 0], [0, 0, 0]),
+        ("o15;v0", [0, 0], [0, 1, 0]),
+        ("o6;v0;v1", [2, 2], [0, 1, 0]),
+        ("o11;2;v0;v1", [2, 2], [2, 1, 0]),
+        ("o11;2;v1;v0", [2, 2], [2, 0, 0]),
+        ("o12;2;v0;v1", [2, 2], [2, 1, 0]),
+        ("o12;2;v1;v0", [2, 2], [2, 0, 0]),
+        ("o4;v1;v0", [2, -7], [-1, 3, 0]),
+        ("o55;v1;v0", [2, -7], [-3, 0, 0]),
+        ("o48;v0;v1", [0, -2], [math.pi, -0.5, 0]),
+    ],
+)
+def test_edge_cases_are_those_of_the_solver_library(tmp_path, expression, x, expected):
+    problem = load(tmp_path, objective_of(expression))
+    found = problem.objective(x), problem.gradient(x)[0], problem.hessian(x, [])[0, 0]
+    assert found == pytest.approx(expected)
 
 
 def test_no_objective_or_several(tmp_path):

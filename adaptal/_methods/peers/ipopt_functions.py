@@ -78,6 +78,7 @@ class IpoptFunctions:
         graphs = functions.graphs if isinstance(functions, CasadiFunctions) else ()
         self._native = bool(graphs) and all(graph.is_a("SXFunction") for graph in graphs[:2])
         self._functions = self._split(*graphs) if self._native else self._called_back(x)
+        self._evaluated_before = session.gate.evaluation_time
 
     def _split(self, values: Function, derivatives: Function, hessian: Function) -> list[Function]:
         sign = self._session.gate.sign
@@ -156,12 +157,16 @@ class IpoptFunctions:
         inputs = [Sparsity.dense(size) for size in (self._n, 1, self._m, self._n, self._m, 0)]
         return _Python(session, inputs, [Sparsity.dense(1)], report, "report", on_error=1.0)
 
-    def charge(self, stats: Mapping[str, Any]) -> None:
-        """Add the evaluations that did not pass through Python to the gate's account."""
+    def charge(self, stats: Mapping[str, Any]) -> float:
+        """Add the evaluations that did not pass through Python to the gate's account.
+
+        For the others, returns the seconds that the way through Python added, which is our doing.
+        """
+        gate, spent = self._session.gate, sum(stats[f"t_wall_{name}"] for name in _NAMES)
         if self._native:
-            gate = self._session.gate
             f, c, gradient, jacobian, hessian = (stats[f"n_call_{name}"] for name in _NAMES)
             gate.nfev += max(f, c)
             gate.njev += max(gradient, jacobian)
             gate.nhev += hessian
-            gate.evaluation_time += sum(stats[f"t_wall_{name}"] for name in _NAMES)
+            gate.evaluation_time += spent
+        return max(spent - (gate.evaluation_time - self._evaluated_before), 0.0)

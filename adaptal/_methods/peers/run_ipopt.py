@@ -71,7 +71,9 @@ def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
         if session.error is not None:
             raise session.error
         run.iterations = before + stats.get("iter_count", 0)
-        functions.charge(stats)
+        detour = functions.charge(stats)
+        setup_time += detour
+        run.started += detour
         if functions.outgrown_at is None:
             break
         # IPOPT's patterns are fixed, so it has to start again where a new nonzero appeared.

@@ -29,8 +29,8 @@ def _binary(name: str) -> Operator:
     return Operator(2, partial(SX.binary, getattr(casadi, f"OP_{name}")))
 
 
-def _folded(combine: Callable[[SX, SX], SX]) -> Operator:
-    return Operator(STATED, lambda *operands: reduce(combine, operands))
+def _folded(combine: Callable[[SX, SX], SX], *first: int) -> Operator:
+    return Operator(STATED, lambda *operands: reduce(combine, operands, *first))
 
 
 def _quotient(a: SX, b: SX) -> SX:
@@ -99,8 +99,8 @@ OPERATORS = {
     53: _unary("ACOS"),
     54: _folded(casadi.plus),
     55: Operator(2, _quotient),
-    70: _folded(casadi.logic_and),
-    71: _folded(casadi.logic_or),
+    70: _folded(casadi.logic_and, 1),
+    71: _folded(casadi.logic_or, 0),
     79: Operator(1, _logistic),
     80: Operator(2, lambda a, b: _sign(a) * _power(_sign(a) * a, b)),
 }

@@ -188,7 +188,7 @@ class Segments:
             "a complementarity row needs a kind from 0 to 3 and a variable from 1 to "
             f"{n}, found {{2:.0f}} and {{3:.0f}}",
         )
-        return list(map(Complement, rows, numbers - 1, sides & 1 > 0, sides & 2 > 0))
+        return list(map(Complement, rows.tolist(), numbers - 1, sides & 1 > 0, sides & 2 > 0))
 
     def _graph(self) -> tuple[Graph, Any]:
         """With the record of each node. A segment is a sum, of a V's entries and an expression."""

@@ -102,7 +102,7 @@ def split(
 
 
 @either_way
-def _mixed(shape: int, value: int) -> int:
+def _mixed(shape: int, value: int) -> Any:
     """After splitmix64."""
     bits = np.uint64(shape) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(value) + np.uint64(77)
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)

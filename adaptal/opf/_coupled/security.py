@@ -159,6 +159,7 @@ class _Rounds:
 
     def until_secure(self) -> str:
         """Why there is no secure dispatch, if there is none."""
+        assert self._plain.case is not None
         queue = self._security.gravest_first(self._plain.case)
         while True:
             # The worst failures often settle the rest, and the dispatch moves until they hold.
@@ -186,7 +187,8 @@ class _Rounds:
 
     def _screen(self, queue: list[str], enough: int) -> tuple[list[str], list[str], list[str]]:
         """Those that fail, the worst first; those that hold; and those that were not reached."""
-        task, done, failing = self._task() if queue else None, 0, []
+        task, done = self._task() if queue else None, 0
+        failing: list[str] = []
         bar: dict[str, Any] = {"unit": "scenario", "delay": 2, "leave": False}
         with tqdm(desc="Screening", total=len(queue), disable=not self._progress, **bar) as counter:
             while task and done < len(queue) and (len(failing) < enough or self.hopeless):
@@ -196,7 +198,9 @@ class _Rounds:
                     self.rows[row["scenario"]] = row
                     counter.update()
                 failing += [label for label in batch if self.rows[label]["excess"]]
-                self.hopeless |= {s: self.rows[s]["cause"] for s in batch if "cause" in self.rows[s]}
+                self.hopeless |= {
+                    s: self.rows[s]["cause"] for s in batch if "cause" in self.rows[s]
+                }
         held = [label for label in queue[:done] if not self.rows[label]["excess"]]
         return sorted(failing, key=lambda label: -self.rows[label]["excess"]), held, queue[done:]
 
