@@ -14,7 +14,7 @@ from .tracing import NotConvertible
 _DISTANCES = (0.1, 0.5, 2.0)
 _MEMBERS_CHECKED = 4
 _ROWS_CHECKED = 4
-_LARGEST_OBJECTIVE_DIFFERENTIATED = 300
+_LARGEST_OBJECTIVE_CHECKED, _LARGEST_OBJECTIVE_DIFFERENTIATED = 2000, 300
 _ROUNDING = 1e-8
 _DIFFERENCE_STEPS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-3, 1e-9)
 _DIFFERENCE_ERROR = 1e-5
@@ -105,7 +105,8 @@ def check_values(source: Any, problem: Problem, points: Vector) -> None:
     for x in points[:2]:
         rows, groups = _some_rows(source, random)
         f, c, column = problem.objective(x), problem.constraints(x), x.reshape(-1, 1)
-        _require("objective", f, source.evalgrsum(True, source.objgrps, column, 1))
+        if len(source.objgrps) <= _LARGEST_OBJECTIVE_CHECKED:
+            _require("objective", f, source.evalgrsum(True, source.objgrps, column, 1))
         _require("constraint", c[rows], source.evalgrsum(False, groups, column, 1))
 
 

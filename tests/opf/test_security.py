@@ -99,6 +99,18 @@ def test_what_security_costs_and_what_redispatch_is_worth(redispatch):
     assert "because of branch 1 (1-2) out" in str(secure)
 
 
+def test_a_unit_at_its_limit_makes_no_harmless_outage_bind():
+    secure = opf.solve_secure("pglib_opf_case5_pjm", form="dc")
+    full = opf.secure_problem("pglib_opf_case5_pjm", form="dc")
+    assert secure.cost == pytest.approx(adaptal.solve(full).fun, rel=1e-5)
+    outages, table = opf.line_outages("pglib_opf_case5_pjm"), secure.scenarios
+    assert table["binding"].any()
+    for label, binding in zip(table["scenario"], table["binding"], strict=True):
+        others = {key: edit for key, edit in outages.items() if key != label}
+        without = opf.solve_secure("pglib_opf_case5_pjm", others, form="dc")
+        assert binding == (without.cost < secure.cost - 1)
+
+
 def test_an_outage_that_no_dispatch_survives_is_diagnosed_or_priced(tmp_path):
     case = two_lines()
     case.gen[1, c.PMAX] = 30

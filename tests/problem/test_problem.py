@@ -84,3 +84,16 @@ def test_a_moving_pattern_keeps_every_value(seed, form):
     problem = as_callbacks(hs71(), jacobian=lambda x: form(next(queue)))
     for matrix in matrices:
         assert (problem.jacobian(problem.x0).toarray() == matrix).all()
+
+
+@pytest.mark.parametrize("kind", [casadi.SX, casadi.MX])
+def test_a_dense_row_beside_a_dense_column(kind):
+    n, random = 1500, np.random.default_rng(0)
+    x, at, y = kind.sym("x", n), random.normal(size=n), random.normal(size=n + 1)
+    rows = [casadi.sumsqr(x), x * x[7]]
+    problem = Problem.from_casadi(x, x[0], at, constraints=rows, cl=1)
+    jacobian, hessian = np.vstack([2 * at, at[7] * np.eye(n)]), np.diag(np.full(n, y[0]))
+    jacobian[1:, 7] += at
+    hessian[7] += y[1:]
+    assert np.allclose(problem.jacobian(at).toarray(), jacobian)
+    assert np.allclose(problem.hessian(at, y).toarray(), hessian + hessian.T)

@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+import scipy.sparse
+
+from adaptal._core.matrices import Symmetric
+from adaptal._linalg.dissection import dissected
+from adaptal._linalg.elimination import eliminate, minimum_degree
+from adaptal._linalg.supernodal_ldl import SupernodalLdl
+
+
+def test_a_cube_is_cheaper_in_dissection_and_solves_the_same():
+    pytest.importorskip("pymetis")
+    line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(24, 24))
+    cube = scipy.sparse.kronsum(scipy.sparse.kronsum(line, line), line)
+    lower = scipy.sparse.tril(cube, format="csr")
+    matrix = Symmetric(lower.indptr.astype(np.int32), lower.indices.astype(np.int32), lower.data)
+    greedy = eliminate(matrix, minimum_degree(matrix))
+    better = dissected(matrix, greedy)
+    assert better.operations < 0.7 * greedy.operations
+    backend, side = SupernodalLdl(matrix, 24**3, better), np.cos(np.arange(24**3))
+    assert backend.factor(matrix) and cube @ backend.solve(side) == pytest.approx(side, abs=1e-9)
