@@ -3,14 +3,15 @@
 from importlib.util import find_spec
 from typing import Literal, Protocol, TypeAlias
 
-from .._core.matrices import Indices, Symmetric, Vector
+from .._core.matrices import Symmetric, Vector
 from .dense_ldl import DenseLdl
 from .dissection import dissected
-from .elimination import eliminate, minimum_degree, operations
+from .elimination import eliminate, minimum_degree
+from .simplicial_ldl import SimplicialLdl
 from .sparse_ldl import SparseLdl
 from .supernodal_ldl import SupernodalLdl
 
-BackendName: TypeAlias = Literal["auto", "qdldl", "supernodal", "cholmod", "dense"]
+BackendName: TypeAlias = Literal["auto", "simplicial", "qdldl", "supernodal", "cholmod", "dense"]
 
 # Up to this order a dense factorization costs less than the calls into a sparse one.
 _SMALL = 90
@@ -47,6 +48,8 @@ def choose_backend(name: BackendName, pattern: Symmetric, n: int) -> Backend:
         return DenseLdl(pattern, n)
     if name == "qdldl":
         return SparseLdl(pattern, n)
+    if name == "simplicial":
+        return SimplicialLdl(pattern, n, eliminate(pattern, minimum_degree(pattern)))
     if name == "supernodal":
         greedy = eliminate(pattern, minimum_degree(pattern))
         return SupernodalLdl(pattern, n, dissected(pattern, greedy))
@@ -61,21 +64,11 @@ def _cheapest(pattern: Symmetric, n: int) -> Backend:
     size, entries = pattern.indptr.size - 1, pattern.indices.size
     if entries >= _NEARLY_FULL * size**2 / 2:
         return DenseLdl(pattern, n)
-    # qdldl analyses by factorizing, which saves a second ordering where it cannot take long.
-    if entries <= _FEW_ENTRIES:
-        simplicial = SparseLdl(pattern, n)
-        order, counts = simplicial.order_and_counts()
-        if _is_light(counts):
-            return simplicial
-    else:
-        order = minimum_degree(pattern)
+    # qdldl orders sooner, but only by factorizing, which must not take long.
+    order = SparseLdl(pattern, n).order() if entries <= _FEW_ENTRIES else minimum_degree(pattern)
     elimination = eliminate(pattern, order)
-    if _is_light(elimination.counts):
-        return SparseLdl(pattern, n)
+    if elimination.operations <= _LIGHT_COLUMN * size + _LIGHT_MATRIX:
+        return SimplicialLdl(pattern, n, elimination)
     if elimination.operations >= _NEARLY_FULL * size**3 / 3:
         return DenseLdl(pattern, n)
     return SupernodalLdl(pattern, n, dissected(pattern, elimination))
-
-
-def _is_light(counts: Indices) -> bool:
-    return operations(counts) <= _LIGHT_COLUMN * counts.size + _LIGHT_MATRIX

@@ -19,12 +19,8 @@ class Elimination(NamedTuple):
 
     @property
     def operations(self) -> float:
-        return operations(self.counts)
-
-
-def operations(counts: Indices) -> float:
-    """The multiplications of a factorization, about."""
-    return float(np.square(counts, dtype=float).sum())
+        """The multiplications of a factorization, about."""
+        return float(np.square(self.counts, dtype=float).sum())
 
 
 def adjacency(pattern: Symmetric) -> scipy.sparse.csr_array:

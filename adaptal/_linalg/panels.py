@@ -15,6 +15,7 @@ Rows: TypeAlias = NDArray[np.uint32]
 
 # Wide enough for BLAS to near its peak; the diagonal blocks are factorized without it.
 WIDEST = 96
+_LONG = 32
 
 
 class Panels(NamedTuple):
@@ -59,7 +60,11 @@ def _offsets(lengths: Indices | Offsets) -> Offsets:
 def _amalgamate(
     parents: Indices, counts: Indices, widths: Indices, tops: Indices, subtrees: Indices
 ) -> None:
-    """Join a panel to its parent's where the zeros that this stores cost less than its update."""
+    """Join a panel to its parent's where the zeros that this stores cost less than its update.
+
+    Else join it to a sibling with the same long column, as the rows of a dense Jacobian have.
+    """
+    last_full = np.full(parents.size, -1)
     for child in range(parents.size):
         parent = parents[child]
         if parent < 0:
@@ -70,6 +75,11 @@ def _amalgamate(
         cost_of_zero = 4 + (width + counts[parent]) / 20
         if width <= WIDEST and zeros * cost_of_zero <= 20 + 0.25 * counts[child] * counts[child]:
             widths[parent], tops[child] = width, parent
+        elif _LONG <= counts[child] == counts[parent] + 1:
+            sibling, last_full[parent] = last_full[parent], child
+            if sibling >= 0 and widths[sibling] + widths[child] <= min(WIDEST, counts[child]):
+                widths[child], tops[sibling] = widths[child] + widths[sibling], child
+                subtrees[child] += subtrees[sibling]
 
 
 @kernel

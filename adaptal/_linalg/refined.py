@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Mask, Sparse, Symmetric, Vector, times
+from .._core.matrices import Mask, Sparse, Symmetric, Vector
 from .backends import BackendName
 from .saddle import SaddleSystem
 
@@ -17,7 +17,7 @@ _HIGHER_FLOORS = (1e-7, 1e-5, 1e-3)
 _SLACK_FLOOR = 1e-20
 # Relative residuals: one at which to stop refining, one above which the floor may be at fault, and
 # one that still gives a useful step.
-_GOOD, _FAIR, _USABLE = 1e-10, 1e-7, 1e-4
+_GOOD, _FAIR, _USABLE = 1e-8, 1e-7, 1e-4
 _LOWERING, _MOST_LOWERINGS = 1e-3, 3
 _MOST_REFINEMENTS = 10
 
@@ -102,12 +102,16 @@ class RefinedSystem:
         self._excess = (top.size, top_floor, bottom - raised)
         return self._system.factor(hessian, 1.0, jacobian, top + top_floor, raised, self._free)
 
-    def solve(self, right_side: Vector) -> Vector:
+    def roughly(self, right_side: Vector) -> Vector:
+        """By the factors alone."""
+        return self._system.solve(right_side)
+
+    def solve(self, right_side: Vector, rough: Vector | None = None) -> Vector:
         """Where refinement cannot undo the bottom floor, a lower one is tried, and kept if better.
 
         Fine discretizations need it: their Jacobians have singular values far below the floor.
         """
-        solution, error = self._refined(right_side)
+        solution, error = self._refined(right_side, rough)
         floor = self._first_floor
         if error > _FAIR and self._lowerings and self._floor_in_use is floor:
             lower = np.maximum(_LOWERING * floor, _SLACK_FLOOR)
@@ -120,10 +124,10 @@ class RefinedSystem:
         self.accurate = error <= _USABLE
         return solution
 
-    def _refined(self, right_side: Vector) -> tuple[Vector, float]:
+    def _refined(self, right_side: Vector, rough: Vector | None = None) -> tuple[Vector, float]:
         """Generalized conjugate residuals, in a norm that discounts rows with a huge diagonal."""
         matrix, solve = self._system.matrix, self._system.solve
-        solution = solve(right_side)
+        solution = solve(right_side) if rough is None else rough
         weights, residual, size, error = _start(matrix, *self._excess, right_side, solution)
         directions: list[tuple[Vector, Vector]] = []
         while error > _GOOD * size and len(directions) < _MOST_REFINEMENTS:
@@ -143,9 +147,17 @@ def _weighted_product(
     matrix: Symmetric, n: int, top: float, bottom: Vector, weights: Vector, vector: Vector
 ) -> Vector:
     """With the matrix as it was before `top` and `bottom` were added to its diagonal."""
-    product = times(matrix, vector)
+    indptr, indices, data = matrix
+    product = np.empty(vector.size)
     for i in range(vector.size):
-        product[i] = weights[i] * (product[i] - (top if i < n else bottom[i - n]) * vector[i])
+        own, last = vector[i], np.uint32(indptr[i + 1] - 1)
+        total = (data[last] - (top if i < n else bottom[i - n])) * own
+        for k in range(np.uint32(indptr[i]), last):
+            total += data[k] * vector[np.uint32(indices[k])]
+            product[np.uint32(indices[k])] += data[k] * own
+        product[i] = total
+    for i in range(vector.size):
+        product[i] *= weights[i]
     return product
 
 

@@ -20,10 +20,8 @@ class SparseLdl:
         )
         self._solver = qdldl.Solver(self._upper, upper=True)
 
-    def order_and_counts(self) -> tuple[Indices, Indices]:
-        """The pivot order, and the entries below the diagonal in each column of L."""
-        lower, _, order = self._solver.factors()
-        return order.astype(np.int32), np.diff(lower.indptr)
+    def order(self) -> Indices:
+        return self._solver.factors()[2].astype(np.int32)
 
     def factor(self, matrix: Symmetric) -> bool:
         self._upper.data = matrix.data

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core.jit import kernel
+from .._core.jit import either_way, kernel
 from .._core.matrices import Vector
 from .._core.vectors import clipped
 
@@ -118,21 +118,45 @@ def strictly_inside(x: Vector, bounds: Pair, length: float, dx: Vector) -> Vecto
     return moved
 
 
-@kernel
-def next_duals(
-    x: Vector, bounds: Pair, duals: Pair, dx: Vector, new_x: Vector, barrier: float, fraction: float
-) -> Pair:
-    """Newton's step on distance·z = β, as long as it may be, then kept near β / distance."""
-    (xl, xu), (zl, zu) = bounds, duals
+@either_way
+def _dual_steps(
+    x: Vector, bounds: Pair, duals: Pair, dx: Vector, barrier: float, extra: Pair, fraction: float
+) -> tuple[Vector, Vector, float]:
+    """Newton's step on distance·z = β + extra, and its longest length. `extra` may be empty."""
+    (xl, xu), (zl, zu), (below, above) = bounds, duals, extra
     dzl, dzu, rate = np.empty(x.size), np.empty(x.size), fraction
     for i in range(x.size):
-        dzl[i] = (barrier - zl[i] * dx[i]) / (x[i] - xl[i]) - zl[i]
-        dzu[i] = (barrier + zu[i] * dx[i]) / (xu[i] - x[i]) - zu[i]
-        if zl[i] > 0:
-            rate = max(rate, -dzl[i] / zl[i])
-        if zu[i] > 0:
-            rate = max(rate, -dzu[i] / zu[i])
-    length = fraction / rate
+        tl, tu = (barrier + below[i], barrier + above[i]) if below.size else (barrier, barrier)
+        dzl[i] = (tl - zl[i] * dx[i]) / (x[i] - xl[i]) - zl[i]
+        dzu[i] = (tu + zu[i] * dx[i]) / (xu[i] - x[i]) - zu[i]
+        if -dzl[i] > rate * zl[i] and zl[i] > 0:
+            rate = -dzl[i] / zl[i]
+        if -dzu[i] > rate * zu[i] and zu[i] > 0:
+            rate = -dzu[i] / zu[i]
+    return dzl, dzu, fraction / rate
+
+
+@kernel
+def second_order_terms(
+    x: Vector, bounds: Pair, duals: Pair, dx: Vector, barrier: float, extra: Pair, fraction: float
+) -> tuple[float, Pair, Vector]:
+    """The primal length times the dual; −d(distance)·dz; and what that adds to the gradient."""
+    (xl, xu), change = bounds, np.empty(x.size)
+    below, above, dual = _dual_steps(x, bounds, duals, dx, barrier, extra, fraction)
+    for i in range(x.size):
+        below[i], above[i] = -dx[i] * below[i], dx[i] * above[i]
+        change[i] = above[i] / (xu[i] - x[i]) - below[i] / (x[i] - xl[i])
+    return dual * longest_step(x, bounds, dx, fraction), (below, above), change
+
+
+@kernel
+def next_duals(
+    x: Vector, bounds: Pair, duals: Pair, dx: Vector, barrier: float, extra: Pair, fraction: float,
+    new_x: Vector,
+) -> Pair:  # fmt: skip
+    """The duals' step, as long as it may be, then kept near β / distance."""
+    (xl, xu), (zl, zu) = bounds, duals
+    dzl, dzu, length = _dual_steps(x, bounds, duals, dx, barrier, extra, fraction)
     for i in range(x.size):
         dzl[i] = _near(zl[i] + length * dzl[i], barrier / (new_x[i] - xl[i]))
         dzu[i] = _near(zu[i] + length * dzu[i], barrier / (xu[i] - new_x[i]))

@@ -11,6 +11,7 @@ from .._core.matrices import Vector
 
 # Beyond this size pivoting fills in too much, and a floor on the lower block replaces it.
 _LARGEST_PIVOTED, _FLOOR = 2000, 1e-10
+_FILLED = 0.1  # From this share of entries on, LAPACK is much the quicker.
 
 
 def solve_saddle(top: Any, rows: Any, bottom: Vector, side: Vector) -> Vector:
@@ -22,6 +23,8 @@ def solve_saddle(top: Any, rows: Any, bottom: Vector, side: Vector) -> Vector:
 
     exact = matrix(bottom)
     try:
+        if side.size > _LARGEST_PIVOTED and exact.nnz > _FILLED * side.size**2:
+            return np.linalg.solve(exact.toarray(), side)
         if side.size <= _LARGEST_PIVOTED:
             return splu(exact).solve(side)
         solve = qdldl.Solver(scipy.sparse.csc_matrix(matrix(np.maximum(bottom, _FLOOR)))).solve

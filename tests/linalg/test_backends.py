@@ -5,7 +5,7 @@ import scipy.sparse
 from adaptal._core.matrices import Symmetric
 from adaptal._linalg.backends import choose_backend
 from adaptal._linalg.dense_ldl import DenseLdl
-from adaptal._linalg.sparse_ldl import SparseLdl
+from adaptal._linalg.simplicial_ldl import SimplicialLdl
 from adaptal._linalg.supernodal_ldl import SupernodalLdl
 
 
@@ -25,9 +25,9 @@ def arrow(size):
     [
         (grid(50), DenseLdl),
         (np.eye(300) + 1, DenseLdl),
-        (grid(500), SparseLdl),
-        (grid(20_000), SparseLdl),
-        (arrow(12_000), SparseLdl),
+        (grid(500), SimplicialLdl),
+        (grid(20_000), SimplicialLdl),
+        (arrow(12_000), SimplicialLdl),
         (grid(10, 10, 10), SupernodalLdl),
         (grid(20, 20, 20), SupernodalLdl),
     ],

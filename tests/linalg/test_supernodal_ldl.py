@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from adaptal._linalg.elimination import eliminate
+from adaptal._linalg.simplicial_ldl import SimplicialLdl
 from adaptal._linalg.supernodal_ldl import SupernodalLdl
 from tests.matrices import symmetric
 
@@ -15,7 +16,12 @@ def saddle(seed):
     matrix += matrix.T
     matrix[n:, n:] = -np.diag(random.uniform(0.1, 2, m))
     matrix[range(n), range(n)] = random.uniform(1, 2, n)
-    return matrix, n, random.permutation(n + m).astype(np.int32)
+    if seed % 4:
+        return matrix, n, random.permutation(n + m).astype(np.int32)
+    full = n + np.flatnonzero(random.random(m) < 0.8)  # Dense rows, which are eliminated first.
+    matrix[full, :n] = random.normal(size=(full.size, n)) / n
+    matrix[:n, full] = matrix[full, :n].T
+    return matrix, n, np.roll(np.arange(n + m, dtype=np.int32), m)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -28,13 +34,14 @@ def test_column_counts_are_those_of_a_dense_cholesky_factor(seed):
     assert counts.tolist() == ((factor != 0).sum(axis=0) - 1).tolist()
 
 
+@pytest.mark.parametrize("kind", [SupernodalLdl, SimplicialLdl])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_inertia_turns_right_where_the_condensed_matrix_turns_definite(seed):
+def test_the_inertia_turns_right_where_the_condensed_matrix_turns_definite(seed, kind):
     matrix, n, order = saddle(seed)
     jacobian = matrix[n:, :n]
     condensed = matrix[:n, :n] - (jacobian.T / np.diag(matrix)[n:]) @ jacobian
     least = np.linalg.eigvalsh(condensed)[0]
-    backend = SupernodalLdl(symmetric(matrix), n, eliminate(symmetric(matrix), order))
+    backend = kind(symmetric(matrix), n, eliminate(symmetric(matrix), order))
     right_side = np.cos(np.arange(order.size))
     for margin in (-3, 0.01, -0.01, 3):
         shifted = matrix + np.diag((np.arange(order.size) < n) * (margin - least))

@@ -69,6 +69,11 @@ class FilterSearch:
         self._filtered = False
         self.negligible = relative_size(direction.dx, iterate.point.x) < self.noise
         self.longest = length = self._longest(direction)
+        if direction.extra[0].size:  # It need not be one of descent, so it gets one trial.
+            trial = self._try(direction, length)
+            passes = trial is not None and self._passes(trial.standing, length)
+            taken = self._take(trial, length) if trial and passes else None
+            return taken or self.step(iterate, now, self._newton.solve(now.residual))
         least = min(self._least_length(), length)
         while length >= least:
             trial = self._try(direction, length)
@@ -184,6 +189,6 @@ class FilterSearch:
             self._forbid(self._now)
         self.length = trial.length
         now = iterate.point.x, subproblem.bounds, iterate.duals
-        limits = subproblem.barrier, subproblem.fraction_to_boundary
-        duals = next_duals(*now, trial.direction.dx, trial.point.x, *limits)
+        aims = subproblem.barrier, trial.direction.extra, subproblem.fraction_to_boundary
+        duals = next_duals(*now, trial.direction.dx, *aims, trial.point.x)
         return Iterate(trial.point, trial.y, duals)

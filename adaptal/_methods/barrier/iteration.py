@@ -6,13 +6,13 @@ from collections.abc import Generator
 from ..._core.rules import Rule
 from ..._core.vectors import dot, largest
 from ..._forms.model import Point
-from ..._steps.interior import Errors
+from ..._steps.interior import Errors, count_bounds
 from ..contract import Ending, Family, Finding, Offer, Step, Steps, Task
 from .filter_search import FilterSearch
-from .newton import Direction, Newton
+from .newton import Corrector, Direction, Newton
 from .options import BarrierOptions
 from .restoration import Restoration
-from .schedule import MissedCuts, RaiseBarrier, Schedule
+from .schedule import EarlyFall, MissedCuts, RaiseBarrier, Schedule
 from .start import Start, central_duals, fresh_iterate, standard_form, unit_duals, warm_iterate
 from .subproblem import Standing, Subproblem
 
@@ -54,6 +54,8 @@ class Barrier(Family):
             y = model.from_original(task.y0)
             self._iterate, barrier = warm_iterate(model, point, y, options.initial_barrier)
         self._subproblem = Subproblem(model, self._iterate.y, options.initial_penalty, barrier)
+        bounds = count_bounds(*self._subproblem.bounds)
+        self._subproblem.correctable = bounds >= Corrector.least_bounds
         self._search = FilterSearch(self._subproblem, self._newton, point, task.rules)
         self._schedule = Schedule(self._subproblem, task.rules)
         self._least_objective = model.objective_scale * units.objective
@@ -76,6 +78,9 @@ class Barrier(Family):
             if search.negligible or (clear and subproblem.solved(iterate, errors)):
                 schedule.advance(iterate, errors, feasible, gap, self._task.tol)
                 search.reset()
+            elif self._went_well(stepped) and schedule.falls_early(iterate, errors):
+                schedule.lower_barrier(iterate, errors, gap, self._task.tol)
+                search.reset()
             stepped, share = False, Restoration.share
             if self._runaway_steps >= Runaway.steps and self._rules.fire(Runaway):
                 subproblem.barrier = min(subproblem.barrier, Start.barrier)
@@ -87,6 +92,11 @@ class Barrier(Family):
                 stepped = self._newton_step(feasible)
             if not stepped and (ending := (yield from self._restore(share))) is not None:
                 return ending
+
+    def _went_well(self, stepped: bool) -> bool:
+        search = self._search
+        uncut = search.length == search.longest >= EarlyFall.length
+        return stepped and uncut and not self._newton.shift
 
     def _step(self, offer: Offer, counted: bool, gap: float = 0.0) -> Step:
         iterate, search = self._iterate, self._search

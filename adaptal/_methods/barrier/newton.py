@@ -11,7 +11,7 @@ from ..._core.vectors import dot, largest
 from ..._forms.model import Model, Point
 from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
-from ..._steps.interior import barrier_terms
+from ..._steps.interior import Pair, barrier_terms, second_order_terms
 from .subproblem import Iterate, Subproblem
 
 
@@ -25,11 +25,22 @@ class FlatDirection(Rule):
     length, share = 1e3, 1e-6  # Over 1 + ‖x‖∞; and its slope, over the sum of that slope's terms.
 
 
+class Corrector(Rule):
+    """Where bounds cut a step short, Mehrotra's second-order term often lets it go further."""
+
+    short, least_bounds = 0.8, 100  # The primal length times the dual; fewer bounds seldom block.
+
+
+_NO_TERMS = np.empty(0), np.empty(0)
+
+
 class Direction(NamedTuple):
     dx: Vector
     dy: Vector
     slope: float
     """The derivative of the subproblem's objective along it."""
+    extra: Pair = _NO_TERMS
+    """What a corrector adds to β, as the target of each bound's distance times its multiplier."""
 
 
 class Newton:
@@ -73,13 +84,32 @@ class Newton:
         while self.shift < self.most_shift:
             top = diagonal + self.shift
             if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, not self.shift):
-                direction = self.solve(residual)
+                correctable = subproblem.correctable and self._rules.allow(Corrector)
+                direction = (
+                    self._corrected(subproblem, iterate, residual)
+                    if correctable
+                    else self.solve(residual)
+                )
                 usable = self.system.accurate and math.isfinite(direction.slope)
                 if usable and not self._is_flat(point, direction):
                     self._last_shift = self.shift or self._last_shift
                     return direction
             self._raise_shift()
         return None
+
+    def _corrected(self, subproblem: Subproblem, iterate: Iterate, residual: Vector) -> Direction:
+        """The plain direction, unless the corrected one is longer. Only the winner is refined."""
+        now, n = (iterate.point.x, subproblem.bounds, iterate.duals), iterate.point.x.size
+        barrier, fraction = subproblem.barrier, subproblem.fraction_to_boundary
+        plain = self.system.roughly(side := self._right_side(residual))
+        length, extra, change = second_order_terms(*now, plain[:n], barrier, _NO_TERMS, fraction)
+        if length < Corrector.short:
+            (other_side := side.copy())[:n] -= change
+            other = self.system.roughly(other_side)
+            longer = second_order_terms(*now, other[:n], barrier, extra, fraction)[0] > length
+            if longer and self._rules.fire(Corrector):
+                return self._direction(self.system.solve(other_side, other))._replace(extra=extra)
+        return self._direction(self.system.solve(side, plain))
 
     def _is_flat(self, point: Point, direction: Direction) -> bool:
         if (length := largest(direction.dx)) <= FlatDirection.length:
@@ -99,6 +129,11 @@ class Newton:
 
     def solve(self, residual: Vector) -> Direction:
         """With the same matrix and another value of c − r, as for a second-order correction."""
-        solution = self.system.solve(-np.concatenate((self._top_side, residual)))
+        return self._direction(self.system.solve(self._right_side(residual)))
+
+    def _right_side(self, residual: Vector) -> Vector:
+        return -np.concatenate((self._top_side, residual))
+
+    def _direction(self, solution: Vector) -> Direction:
         dx, dy = solution[: self._gradient.size], solution[self._gradient.size :]
         return Direction(dx, dy, dot(self._gradient, dx) + dot(self._penalty_gradient, dy))

@@ -26,6 +26,13 @@ class GentleFall(Rule):
     steepest, enough = 0.03, 0.3
 
 
+class EarlyFall(Rule):
+    """After a long step on a convex model, the next will mend the errors under a lower β too."""
+
+    length, least_bounds = 0.3, 100
+    centred, dual, primal = 3.0, 1e4, 1e3  # The mean product and the errors, over β.
+
+
 class Schedule:
     least_penalty, least_barrier = 1e-20, 1e-40
 
@@ -38,19 +45,39 @@ class Schedule:
         self.raised = False
         """Whether β has gone up since it last came down."""
 
+    def falls_early(self, iterate: Iterate, errors: Errors) -> bool:
+        """Whether the mean product is near β, and no error is far above it."""
+        barrier, count = self._subproblem.barrier, self._bound_count
+        centred = errors.gap <= EarlyFall.centred * barrier * count * errors.dual_size
+        near = centred and count >= EarlyFall.least_bounds and not self.raised
+        near = near and errors.dual <= EarlyFall.dual * barrier
+        return (
+            near
+            and largest(iterate.point.c) <= EarlyFall.primal * barrier
+            and self._rules.fire(EarlyFall)
+        )
+
     def advance(
         self, iterate: Iterate, errors: Errors, feasible: bool, gap_allowed: float, tol: float
     ) -> None:
         """After a solved subproblem: λ ← y, then lower β if the violation allows, and else σ."""
         subproblem, violation = self._subproblem, largest(iterate.point.c)
-        subproblem.estimate, self.raised = iterate.y, False
+        self.raised = False
         costly = dot(abs(iterate.y), abs(iterate.point.c)) > self._bound_count * subproblem.barrier
         if (costly or violation > 20 * subproblem.barrier) and not feasible:
+            subproblem.estimate = iterate.y
             self.cut_penalty()
             missed = violation > MissedCuts.share * self._missed_violation
             self.misses = self.misses + 1 if missed else 0
             self._missed_violation = violation
-            return
+        else:
+            self.lower_barrier(iterate, errors, gap_allowed, tol)
+
+    def lower_barrier(
+        self, iterate: Iterate, errors: Errors, gap_allowed: float, tol: float
+    ) -> None:
+        subproblem = self._subproblem
+        subproblem.estimate = iterate.y
         self.misses, self._missed_violation = 0, np.inf
         enough = min(gap_allowed / self._bound_count, tol * subproblem.model.objective_scale)
         gentle = min(GentleFall.enough * enough, 0.2 * subproblem.barrier)

@@ -36,6 +36,8 @@ class Subproblem:
 
     def __post_init__(self) -> None:
         self.bounds = (self.model.xl, self.model.xu)
+        self.correctable = False
+        """Whether its steps may take a corrector."""
 
     def objective(self, point: Point) -> float:
         return point.f
