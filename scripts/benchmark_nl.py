@@ -76,7 +76,8 @@ def opf(n: int) -> pyo.ConcreteModel:
         case.branch[case.branch[:, c.BR_STATUS] > 0],
     )
     m.a = pyo.Var(list(bus), initialize=0)
-    m.v = pyo.Var(list(bus), initialize=1, bounds=lambda _, i: tuple(bus[i][[c.VMIN, c.VMAX]]))
+    box = {i: tuple(row[[c.VMIN, c.VMAX]]) for i, row in bus.items()}
+    m.v = pyo.Var(list(bus), initialize={i: np.clip(1, *box[i]) for i in bus}, bounds=box)
     m.s = pyo.Var(range(len(gen)), (0, 1), initialize=0)
     m.flow, m.rows = pyo.Var(range(len(branch)), (0, 1), (0, 1), initialize=0), pyo.ConstraintList()
     out = {

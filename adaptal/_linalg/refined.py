@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.jit import kernel
 from .._core.matrices import Mask, Sparse, Symmetric, Vector
+from .._core.vectors import largest
 from .backends import BackendName
 from .saddle import SaddleSystem
 
@@ -18,7 +19,8 @@ _SLACK_FLOOR = 1e-20
 # Relative residuals: one at which to stop refining, one above which the floor may be at fault, and
 # one that still gives a useful step.
 _GOOD, _FAIR, _USABLE = 1e-8, 1e-7, 1e-4
-_LOWERING, _MOST_LOWERINGS = 1e-3, 3
+_LOWERING, _MOST_LOWERINGS, _RAISING = 1e-3, 3, 100.0
+_ROUNDING = 1e-14  # Of J²/floor, which the pivots subtract from each other.
 _MOST_REFINEMENTS = 10
 
 
@@ -59,14 +61,15 @@ class RefinedSystem:
         jacobian: Sparse,
         top: Vector,
         bottom: float,
-        unshifted: bool = False,
+        shift: float | None = None,
     ) -> bool:
         """As `SaddleSystem.factor`, with the same `bottom` in every row.
 
         Rounding alone can spoil the inertia. A higher bottom floor lessens rounding and makes the
         test of convexity only stricter, so it is tried too: always if the matrix is convex by its
-        diagonal form, and otherwise less often each time that it fails. Once it has spared a
-        larger shift it stays, since such shifts make a method crawl.
+        diagonal form, and otherwise less often each time that it fails. `shift` is the part of
+        `top` that is there for the inertia. If rounding is of that size, a floor that spares a
+        larger one stays, since such shifts make a method crawl.
         """
         n, m = top.size, jacobian.indptr.size - 1
         if self._free.size != n:
@@ -78,11 +81,13 @@ class RefinedSystem:
         attempt = partial(self._factor_raised, hessian, jacobian, top, _TOP_FLOOR, bottom)
         if _plainly_convex(hessian, top):
             return any(attempt(np.full(m, floor)) for floor in _HIGHER_FLOORS)
-        if unshifted:
+        if shift == 0:
             return self._for_unshifted.succeeds(lambda: attempt(np.full(m, _HIGHER_FLOORS[1])))
-        if self._first_floor.max(initial=0) != _BOTTOM_FLOOR:
+        floor = self._first_floor.max(initial=0)
+        noise = _ROUNDING * largest(jacobian.data) ** 2 / max(floor, bottom)
+        if shift is None or shift > noise or not _BOTTOM_FLOOR <= floor < _HIGHER_FLOORS[1] / 2:
             return False
-        higher = np.where(self._first_floor > _SLACK_FLOOR, _HIGHER_FLOORS[0], _SLACK_FLOOR)
+        higher = np.where(self._first_floor > _SLACK_FLOOR, _RAISING * floor, _SLACK_FLOOR)
         if spared := self._for_shifted.succeeds(lambda: attempt(higher)):
             self._first_floor = higher
         return spared

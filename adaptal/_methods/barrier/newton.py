@@ -83,7 +83,7 @@ class Newton:
         self.shift = 0.0
         while self.shift < self.most_shift:
             top = diagonal + self.shift
-            if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, not self.shift):
+            if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, self.shift):
                 correctable = subproblem.correctable and self._rules.allow(Corrector)
                 direction = (
                     self._corrected(subproblem, iterate, residual)
