@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
     """Solve STUB.nl and write STUB.sol. The exit status is 0 whenever that file is written."""
     from .._core.text_files import write_text
     from .._core.values import checked
-    from .._driver.solve import solve
+    from .._driver.solve import result_fields
     from .._readers.nl.model import CrossedBoundsError, read_model
 
     if not arguments.words:
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
     except CrossedBoundsError as error:
         message, code, solution = f"infeasible. {error}", _INFEASIBLE, None
     else:
-        result = solve(problem, y0=model.first_multipliers(), **settings)
+        result = Namespace(**result_fields(problem, y0=model.first_multipliers(), **settings))
         message = f"{result.status}, objective {result.fun:.10g}. {result.message}"
         code = _SOLVED if result.success else _CODES.get(result.status.name, _FAILURE)
         solution = model.solution(result.x, result.y)

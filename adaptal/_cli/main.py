@@ -1,6 +1,7 @@
 """The `adaptal` command. Subcommands import the library only when they run, so help is instant."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -47,6 +48,16 @@ def _parser() -> argparse.ArgumentParser:
         command.add_arguments(subparser)
         subparser.set_defaults(run=command.run)
     return parser
+
+
+def program() -> int:
+    """`main` for a process of its own, whose garbage need not be sought on the way out."""
+    if ampl.FLAG in sys.argv or sys.argv[1:2] in (["solve"], ["opf"], ["pf"]):
+        gc.set_threshold(200_000)  # In one solve most objects come from imports, and stay.
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from .settings import add_plot, add_single_solve, plot_folder, solve_arguments
 
 if TYPE_CHECKING:
-    from .._core.result import Result
     from .._problem.problem import Problem
 
 SUMMARY = "solve one problem"
@@ -25,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from .._catalog.specs import load
-    from .._driver.solve import solve
+    from .._driver.solve import result_fields
     from .._studies.plain import plain
 
     remarks = sys.stderr if arguments.json else sys.stdout
@@ -33,26 +32,27 @@ def run(arguments: Namespace) -> int:
         problem = load(arguments.spec)
         settings = solve_arguments(arguments)
         folder = plot_folder(arguments)
-        result = solve(problem, history=arguments.plot, **settings)
+        result = result_fields(problem, history=arguments.plot, **settings)
     history = result.pop("history", {})
     if arguments.json:
         print(json.dumps(plain({"problem": problem.name, **result}), allow_nan=False))
     else:
-        print(_describe(problem, result))
+        print(_describe(problem, Namespace(**result)))
     if folder:
+        from .._core.result import Result
         from .plots import write_plots
 
-        paths = write_plots(arguments.spec, result, history, folder)
+        paths = write_plots(arguments.spec, Result(result), history, folder)
         for path in list(map(str, paths)) or ["nothing to draw"]:
             print(_line("plot", path), file=remarks)
-    return 0 if result.success else 1
+    return 0 if result["success"] else 1
 
 
 def _line(name: str, value: object) -> str:
     return f"{name:<14}{value}"
 
 
-def _describe(problem: "Problem", result: "Result") -> str:
+def _describe(problem: "Problem", result: Namespace) -> str:
     x = " ".join(f"{value:.8g}" for value in result.x[:_MOST_VARIABLES_SHOWN])
     lines = {
         "problem": f"{problem.name} (n = {problem.n}, m = {problem.m})",

@@ -74,12 +74,14 @@ class _KernelCache:
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
             from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
 
             name = self._name(signature, context.codegen())
             content = cache_files.read(self._folders(), name, self._stamp)
             if content is not None and self._enabled:
-                context.refresh()  # Sets up the runtime that the code links to.
+                rtsys.initialize(context)  # The code links to this, and needs no more of numba.
                 return CompileResult._rebuild(context, *pickle.loads(content))
+        _announce()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -105,6 +107,13 @@ class _KernelCache:
         )
         digest = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
         return f"{Path(self._file).stem}.{function.__name__.strip('<>')}-{digest}"
+
+
+@cache
+def _announce() -> None:
+    with suppress(AttributeError, ValueError):  # There may be no stream, or a closed one.
+        if sys.stderr.isatty():
+            print("adaptal: compiling its kernels, which takes a while, once.", file=sys.stderr)
 
 
 def _namesake(function: Any) -> int:

@@ -1,27 +1,10 @@
-"""What a solve returns."""
-
-from enum import IntEnum
+"""What a solve returns. The solvers import it late, since scipy.optimize is slow to load."""
 
 from scipy.optimize import OptimizeResult
 
+from .status import Status
 
-class Status(IntEnum):
-    """Why a method stopped."""
-
-    optimal = 0
-    infeasible = 1
-    unbounded = 2
-    iteration_limit = 3
-    time_limit = 4
-    stalled = 5
-    evaluation_error = 6
-    stopped = 7
-
-    def __str__(self) -> str:
-        return self.name
-
-    def __format__(self, specification: str) -> str:
-        return format(self.value if specification.endswith("d") else self.name, specification)
+__all__ = ["Result", "Status"]  # Pickles of earlier releases look for both here.
 
 
 class Result(OptimizeResult):

@@ -3,7 +3,7 @@
 import math
 
 from .._core.matrices import Vector
-from .._core.result import Status
+from .._core.status import Status
 from .._forms.model import Point
 from .._methods.contract import Family, Finding, Offer, Outcome, Step
 from .._methods.options import FamilyOptions

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.result import Status
 from .._core.rules import Rule
+from .._core.status import Status
 from .._forms.model import NotFiniteError, Point
 from .._methods.bound_constrained.options import BoundConstrainedOptions
 from .._methods.contract import Outcome

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from .._core.result import Status
 from .._core.rules import Rule
+from .._core.status import Status
 from .._forms.frame import Resize
 from .._methods.bound_constrained.iterate import Iterate
 from .._methods.contract import Outcome

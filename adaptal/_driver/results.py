@@ -1,8 +1,10 @@
-"""From where a method ended to the result that the user reads."""
+"""From where a method ended to the fields of the result that the user reads."""
+
+from typing import Any
 
 import numpy as np
 
-from .._core.result import Result, Status
+from .._core.status import Status
 from .._forms.model import Point, excess
 from .._methods.contract import Outcome
 from .._problem.approximation import ApproximatedFunctions
@@ -27,7 +29,7 @@ _ADVICE = {
 }
 
 
-def result_of(run: Run, method: str, outcome: Outcome) -> Result:
+def result_of(run: Run, method: str, outcome: Outcome) -> dict[str, Any]:
     gate, status = run.gate, outcome.status
     point, y = outcome.point, outcome.y
     residuals = run.judge.final(point, y)._asdict()
@@ -43,7 +45,7 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
         z[gate.functions.unknown_columns] = np.nan
         sentences.append("Differences cannot move a fixed variable, so its multiplier is NaN.")
     sentences.append(_ADVICE.get(status, ""))
-    return Result(
+    return dict(
         message=" ".join(filter(None, sentences)),
         success=success,
         status=status,
@@ -56,10 +58,10 @@ def result_of(run: Run, method: str, outcome: Outcome) -> Result:
     )
 
 
-def failed_start(run: Run, method: str, function: str) -> Result:
+def failed_start(run: Run, method: str, function: str) -> dict[str, Any]:
     gate = run.gate
     said = getattr(gate.functions, "last_failure", "")
-    return Result(
+    return dict(
         message=(
             f"The value of {function} is not finite at the starting point. "
             "Start where it is defined, or add bounds that keep x there."

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._core.clock import solve_clock
 from .._core.matrices import Vector
-from .._core.result import Result, Status
+from .._core.status import Status
 from .._forms.frame import Resize, far_apart, frame_for
 from .._forms.model import Point
 from .._forms.start import first_point
@@ -25,7 +25,7 @@ class Run(Task):
     max_iter: int
     time_limit: float
     log: IterationLog | None = None
-    callback: Callable[[Result], Any] | None = None
+    callback: Callable[[Any], Any] | None = None
     iterations: int = 0
     started: float = field(default_factory=solve_clock)
     resizes: int = 0
@@ -104,6 +104,8 @@ class Run(Task):
         if self.log is not None:
             self.log.add(row, marks)
         if self.callback is not None and self.iterations:
+            from .._core.result import Result
+
             try:
                 self.callback(Result(x=point.x.copy(), y=y.copy(), **row, rules=marks))
             except StopIteration:

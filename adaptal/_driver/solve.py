@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.result import Result, Status
 from .._core.rules import Rules
+from .._core.status import Status
 from .._core.values import checked
 from .._forms.gate import Gate
 from .._forms.model import NotFiniteError
@@ -23,6 +23,9 @@ from .log import IterationLog
 from .results import failed_start, result_of
 from .run import Run
 
+if TYPE_CHECKING:
+    from .._core.result import Result
+
 
 def solve(
     problem: Problem,
@@ -35,9 +38,9 @@ def solve(
     *,
     verbose: bool = False,
     history: bool = False,
-    callback: Callable[[Result], Any] | None = None,
+    callback: Callable[["Result"], Any] | None = None,
     **options: Any,
-) -> Result:
+) -> "Result":
     """Find a local solution of `problem`.
 
     Parameters
@@ -62,6 +65,26 @@ def solve(
     **options
         The method's options.
     """
+    from .._core.result import Result
+
+    shown = {"verbose": verbose, "history": history, "callback": callback}
+    return Result(
+        result_fields(problem, method, x0, y0, tol, max_iter, time_limit, **shown, **options)
+    )
+
+
+def result_fields(
+    problem: Problem,
+    method: str | Solver = "auto",
+    x0: ArrayLike | None = None,
+    y0: ArrayLike | None = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """`solve` for the commands, which need not wait for scipy.optimize."""
+    verbose, history, callback = (options.pop(k, None) for k in ("verbose", "history", "callback"))
     if not isinstance(problem, Problem):
         hint = "; adaptal.load turns a spec into one" if isinstance(problem, str) else ""
         raise TypeError(f"problem must be an adaptal.Problem, got {type(problem).__name__}{hint}")
@@ -76,20 +99,20 @@ def solve(
         rules=Rules(getattr(preset.options, "without", "")),
         max_iter=preset.max_iter if max_iter is None else checked("max_iter", max_iter, int),
         time_limit=math.inf if time_limit is None else checked("time_limit", time_limit, float),
-        log=IterationLog(verbose) if verbose or history else None,
+        log=IterationLog(bool(verbose)) if verbose or history else None,
         callback=callback,
     )
     if not 0 < run.tol < math.inf:
         raise ValueError(f"tol must be positive and finite, got {tol!r}")
     result = execute(run, preset)
     if history and run.log is not None:
-        result.history = run.log.history()
+        result["history"] = run.log.history()
     if verbose:
-        print(result.message)
+        print(result["message"])
     return result
 
 
-def execute(run: Run, method: Method) -> Result:
+def execute(run: Run, method: Method) -> dict[str, Any]:
     # Overflow at a trial point is routine here, and ends in that point's rejection.
     with np.errstate(all="ignore"):
         try:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .._core.result import Status
 from .._core.rules import Rule
+from .._core.status import Status
 from .._methods.barrier.newton import NeedsMatricesError
 from .._methods.barrier.options import AutoOptions
 from .._methods.contract import Outcome

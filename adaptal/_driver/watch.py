@@ -2,8 +2,8 @@
 
 import math
 
-from .._core.result import Status
 from .._core.rules import Rule
+from .._core.status import Status
 from .._methods.contract import Step
 from .record import Seen
 from .run import Run

@@ -10,8 +10,8 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from .._core.matrices import Vector
-from .._core.result import Status
 from .._core.rules import Rule, Rules
+from .._core.status import Status
 from .._core.vectors import clipped
 from .._forms.fixed import without_fixed
 from .._forms.frame import Frame, Framed

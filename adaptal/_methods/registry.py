@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from .._core.clock import off_the_clock
 from .._core.names import split_parameters, unknown_name
 from .barrier.iteration import Barrier
 from .barrier.options import AutoOptions, BarrierOptions
@@ -13,7 +14,6 @@ from .lancelot.options import LancelotOptions
 from .options import Options
 from .peers.own_solver import OwnOptions, Solver, solve_by_own
 from .peers.run_ipopt import solve_by_ipopt
-from .peers.run_scipy import solve_by_slsqp, solve_by_trust_constr
 from .peers.session import PeerOptions
 from .safeguarded.iteration import Safeguarded
 from .safeguarded.options import SafeguardedOptions
@@ -35,6 +35,13 @@ class Method:
     def interior(self) -> bool:
         """Whether it keeps away from the bounds."""
         return self.runner is Barrier
+
+
+def _by_scipy(function: str, run: Any, options: PeerOptions) -> Any:
+    with off_the_clock():
+        from .peers import run_scipy  # scipy.optimize is slow to load.
+
+    return getattr(run_scipy, function)(run, options)
 
 
 _steering = partial(Method, Steering, 1e-5, 10_000)
@@ -98,8 +105,12 @@ PEERS = tuple(
     Method(runner, 1e-6, 3000, name, f"peer: {description}", PeerOptions())
     for name, description, runner in (
         ("ipopt", "the interior-point solver IPOPT, through CasADi", solve_by_ipopt),
-        ("slsqp", "SciPy's dense quasi-Newton SQP", solve_by_slsqp),
-        ("trust-constr", "SciPy's trust-region interior-point method", solve_by_trust_constr),
+        ("slsqp", "SciPy's dense quasi-Newton SQP", partial(_by_scipy, "solve_by_slsqp")),
+        (
+            "trust-constr",
+            "SciPy's trust-region interior-point method",
+            partial(_by_scipy, "solve_by_trust_constr"),
+        ),
     )
 )
 

@@ -25,7 +25,7 @@ def warm_up(method: Method) -> None:
     problem, options = _awkward_problem(), vars(method.options)
     # Settings under which a tiny problem reaches the kernels that a large one needs.
     eager: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
-    sparse = [eager | {"factorization": name} for name in ("qdldl", "supernodal")]
+    sparse = [eager | {"factorization": name} for name in ("simplicial", "supernodal")]
     for changes in [{}, eager | {"step": "cg", "model_steps_after": 10}, *sparse]:
         known = {name: value for name, value in changes.items() if name in options}
         if known or not changes:

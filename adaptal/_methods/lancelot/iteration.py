@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.matrices import Symmetric, Vector
-from ..._core.result import Status
+from ..._core.status import Status
 from ..._core.vectors import within_radius
 from ..._steps.box_qp import BoxSolver
 from ..._steps.generalized_cauchy import backtracking_cauchy, exact_cauchy

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.clock import off_the_clock, solve_clock
-from ..._core.result import Status
+from ..._core.status import Status
 from ..._core.values import checked
 from ..._forms.model import NotFiniteError
 from ..._problem.arguments import finite_vector

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
-from ..._core.result import Status
+from ..._core.status import Status
 from ..contract import Outcome
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 

@@ -8,7 +8,7 @@ import scipy.sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimize
 
 from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries, to_scipy
-from ..._core.result import Status
+from ..._core.status import Status
 from ..contract import Outcome
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.clock import solve_clock
 from ..._core.matrices import Operator, Sparse, Symmetric, Vector
-from ..._core.result import Status
+from ..._core.status import Status
 from ..._forms.gate import Gate
 from ..._forms.model import NotFiniteError, Point
 from ..._verdict.judge import Judge

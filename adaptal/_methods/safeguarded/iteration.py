@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.result import Status
+from ..._core.status import Status
 from ..._forms.model import Point
 from ..._forms.one_sided import OneSided
 from ..._forms.scaling import scaled

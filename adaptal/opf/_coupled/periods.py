@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.result import Status
+from ..._core.status import Status
 from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
 from .. import columns as col
