@@ -143,10 +143,10 @@ def _symmetric_times(matrix: Symmetric, vector: Vector) -> Vector:
 
 @kernel
 def all_finite(vector: Vector) -> bool:
-    total = 0.0
-    for value in vector:
-        total += value * 0.0
-    return total == 0.0
+    count = 0  # A sum of whole numbers can be vectorized.
+    for i in range(vector.size):
+        count += abs(vector[i]) < np.inf
+    return count == vector.size
 
 
 def row_norms(jacobian: Jacobian) -> Vector:

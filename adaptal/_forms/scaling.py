@@ -37,7 +37,7 @@ def with_scaled_columns(jacobian: Jacobian, weights: Vector) -> Jacobian:
 def _scaled_entries(indptr: Indices, entries: Vector, weights: Vector) -> Vector:
     data = np.empty(entries.size)
     for row in range(weights.size):
-        for k in range(indptr[row], indptr[row + 1]):
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
             data[k] = weights[row] * entries[k]
     return data
 

@@ -35,8 +35,9 @@ def _widened(jacobian: Sparse, rows: np.ndarray) -> tuple[Indices, Indices]:
 def _with_minus_ones(indptr: Indices, data: Vector, wide_indptr: Indices) -> Vector:
     wide = np.full(wide_indptr[-1], -1.0)
     for j in range(indptr.size - 1):
-        for k in range(indptr[j], indptr[j + 1]):
-            wide[k + wide_indptr[j] - indptr[j]] = data[k]
+        shift = np.uint32(wide_indptr[j] - indptr[j])
+        for k in range(np.uint32(indptr[j]), np.uint32(indptr[j + 1])):
+            wide[k + shift] = data[k]
     return wide
 
 

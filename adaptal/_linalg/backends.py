@@ -19,7 +19,7 @@ _SMALL = 90
 _NEARLY_FULL = 0.7
 _FEW_ENTRIES = 20_000
 # Operations for each column, and in all, that supernodes must save to make up for slower solves.
-_LIGHT_COLUMN, _LIGHT_MATRIX = 400, 200_000
+_LIGHT_COLUMN, _LIGHT_MATRIX = 500, 200_000
 
 
 class Backend(Protocol):

@@ -89,21 +89,22 @@ def _fill(
     bottom: Vector,
     free: Mask,
 ) -> None:
-    size = 0
+    (h_starts, h_columns, h_data), (j_starts, j_columns, j_data, _) = hessian, jacobian
+    size, one, every = np.uint64(0), np.uint64(1), free.all()
     for row in range(top.size):
         diagonal = top[row]
-        for k in range(hessian.indptr[row], hessian.indptr[row + 1]):
-            column = hessian.indices[k]
+        for k in range(np.uint32(h_starts[row]), np.uint32(h_starts[row + 1])):
+            column = np.uint32(h_columns[k])
             if column == row:
-                diagonal += weight * hessian.data[k]
+                diagonal += weight * h_data[k]
             else:
-                data[size] = weight * hessian.data[k] if free[row] and free[column] else 0.0
-                size += 1
+                data[size] = weight * h_data[k] if every or (free[row] and free[column]) else 0.0
+                size += one
         data[size] = diagonal if free[row] else 1.0
-        size += 1
+        size += one
     for row in range(bottom.size):
-        for k in range(jacobian.indptr[row], jacobian.indptr[row + 1]):
-            data[size] = jacobian.data[k] if free[jacobian.indices[k]] else 0.0
-            size += 1
+        for k in range(np.uint32(j_starts[row]), np.uint32(j_starts[row + 1])):
+            data[size] = j_data[k] if every or free[np.uint32(j_columns[k])] else 0.0
+            size += one
         data[size] = -bottom[row]
-        size += 1
+        size += one

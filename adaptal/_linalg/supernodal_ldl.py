@@ -40,12 +40,8 @@ class SupernodalLdl:
         return _factor(self._panels, self._values, self._pivots, -self._own, self._pending, scratch)
 
     def solve(self, right_side: Vector) -> Vector:
-        x, solution = right_side[self._order], np.empty(right_side.size)
-        _solve_lower(self._panels, self._values, x, self._block, self._sizes)
-        x /= self._pivots
-        _solve_upper(self._panels, self._values, x, self._block, self._sizes)
-        solution[self._order] = x
-        return solution
+        scratch = self._block, self._sizes
+        return _solve(self._panels, self._values, self._pivots, self._order, right_side, *scratch)
 
 
 @kernel
@@ -156,12 +152,33 @@ def _factor_panel(
 
 
 @kernel
+def _solve(
+    panels: Panels, values: Vector, pivots: Vector, order: Indices, side: Vector,
+    part: Vector, sizes: Indices,
+) -> Vector:  # fmt: skip
+    x, solution = np.empty(side.size), np.empty(side.size)
+    for i in range(x.size):
+        x[i] = side[_at(order[i])]
+    _solve_lower(panels, values, x, part, sizes)
+    for i in range(x.size):
+        x[i] /= pivots[i]
+    _solve_upper(panels, values, x, part, sizes)
+    for i in range(x.size):
+        solution[_at(order[i])] = x[i]
+    return solution
+
+
+@either_way
 def _solve_lower(panels: Panels, values: Vector, x: Vector, part: Vector, sizes: Indices) -> None:
     first, row_starts, value_starts, rows, _ = panels
     for panel in range(first.size - 1):
         left, start, top = first[panel], value_starts[panel], row_starts[panel]
         width, height = first[panel + 1] - left, row_starts[panel + 1] - top
         by_loops = height if (height - width) * width < _WORTH_A_CALL else width
+        if width == 1:  # Most panels are.
+            for i in range(1, height):
+                x[rows[_at(top + i)]] -= values[_at(start + i)] * x[_at(left)]
+            continue
         for i in range(1, by_loops):
             total = 0.0
             for k in range(i if i < width else width):
@@ -176,13 +193,19 @@ def _solve_lower(panels: Panels, values: Vector, x: Vector, part: Vector, sizes:
                 x[rows[_at(top + width + i)]] = part[i]
 
 
-@kernel
+@either_way
 def _solve_upper(panels: Panels, values: Vector, x: Vector, part: Vector, sizes: Indices) -> None:
     first, row_starts, value_starts, rows, _ = panels
     for panel in range(first.size - 2, -1, -1):
         left, start, top = first[panel], value_starts[panel], row_starts[panel]
         width, height = first[panel + 1] - left, row_starts[panel + 1] - top
         by_loops = height if (height - width) * width < _WORTH_A_CALL else width
+        if width == 1:
+            total = x[_at(left)]
+            for i in range(1, height):
+                total -= values[_at(start + i)] * x[rows[_at(top + i)]]
+            x[_at(left)] = total
+            continue
         if by_loops < height:
             for i in range(height - width):
                 part[i] = x[rows[_at(top + width + i)]]

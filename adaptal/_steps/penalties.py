@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from .._core.matrices import Vector
 
@@ -45,6 +44,8 @@ def exponential(g: Vector, multipliers: Vector, rho: float) -> Terms:
 
 def log_sigmoid(g: Vector, multipliers: Vector, rho: float) -> Terms:
     """(2μ̄/ρ)·log((1 + exp(ρg)) / 2)."""
+    from scipy.special import expit  # It is slow to load.
+
     t = rho * g
     logarithm = np.maximum(t, 0.0) + np.log1p(0.5 * np.expm1(-abs(t)))
     slopes = 2 * multipliers * expit(t)
