@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._core.matrices import Mask, Vector
-from .differences import Probe, Reading, VectorFunction
+from .differences import AtEach, Probe, Reading
 from .precision import Precision
 from .sizes import Sizes
 from .sparsity import Entries
@@ -49,21 +49,19 @@ class Differencer:
             found = np.minimum(found * np.sqrt(np.minimum(1.0, found / own)), 100 * share * own)
         return np.maximum(np.where(np.isnan(found), share * lengths, found), shortest_step(x))
 
-    def at_steps(
-        self, function: VectorFunction, x: Vector, value: Vector, step: Vector, order: int
-    ) -> Any:
+    def at_steps(self, function: AtEach, x: Vector, value: Vector, step: Vector, order: int) -> Any:
         """With nothing adapted."""
         probe = self._probe(function, x, value)
         self._latest = probe, probe.read(step, order, self._every)
         return self._matrix()
 
-    def aside(self, function: VectorFunction, x: Vector, value: Vector, step: Vector) -> Any:
+    def aside(self, function: AtEach, x: Vector, value: Vector, step: Vector) -> Any:
         """Central differences that leave no trace."""
         probe = Probe(function, x, value, self._sizes.bounds, self._entries)
         slopes = probe.read(step, 2, self._every).slopes(self._precision.epsilon)
         return self._entries.matrix(slopes)
 
-    def jacobian(self, function: VectorFunction, x: Vector, value: Vector, order: int) -> Any:
+    def jacobian(self, function: AtEach, x: Vector, value: Vector, order: int) -> Any:
         """With an error of O(step^order) at most. Columns of fixed variables are 0."""
         probe = self._probe(function, x, value)
         self._peak = np.fmax(self._peak, abs(value))
@@ -116,7 +114,7 @@ class Differencer:
         step = np.maximum(step, (flat * self._flat_until)[entries.columns])
         return np.fmax(entries.most(0.25 * abs(weights)[entries.rows] * noise / step), 0.0)
 
-    def _probe(self, function: VectorFunction, x: Vector, value: Vector) -> Probe:
+    def _probe(self, function: AtEach, x: Vector, value: Vector) -> Probe:
         """The latest one if that was here, since it remembers its values."""
         if self._latest is not None:
             probe = self._latest[0]

@@ -11,6 +11,8 @@ from .precision import EPSILON, granularity
 from .sparsity import Entries, Sparsity
 
 VectorFunction = Callable[[Vector], Vector]
+AtEach = Callable[[Iterable[Vector]], Iterable[Vector]]
+"""A function's values at several points, which may be found in parallel."""
 
 # Multiples of the step, by order of accuracy, where there is room on both sides.
 _CENTRED = {1: [1.0], 2: [1.0, -1.0], 3: [1.0, -1.0, 2.0], 4: [1.0, -1.0, 2.0, -2.0]}
@@ -87,7 +89,7 @@ class Probe:
 
     def __init__(
         self,
-        function: VectorFunction,
+        function: AtEach,
         x: Vector,
         value: Vector,
         bounds: tuple[Vector, Vector],
@@ -146,7 +148,7 @@ class Probe:
             groups = [kept for group in groups if (kept := group[missing[group]]).size]
             if not groups:
                 break
-            values = [self._values(stencil, rows[group], columns[group]) for group in groups]
+            values = self._values(stencil, [(rows[group], columns[group]) for group in groups])
             chosen = np.concatenate(groups)
             base, own = self.value[rows[chosen]], columns[chosen]
             changes, weights = np.hstack(values) - base, stencil.weights[:, :, own]
@@ -162,20 +164,26 @@ class Probe:
                 break
         return missing
 
-    def _values(self, stencil: _Stencil, rows: np.ndarray, moved: np.ndarray) -> Vector:
-        """The `rows` at each node, with the variables `moved` all at once."""
-        if moved[0] == moved[-1]:
-            moved = moved[:1]
-        values = np.empty((len(stencil.nodes), rows.size))
-        for k, nodes in enumerate(stencil.nodes[:, moved]):
+    def _values(self, stencil: _Stencil, groups: list[tuple[Any, Any]]) -> list[Vector]:
+        """Of each group, its rows at each node, with its variables moved all at once."""
+        keys, new = [], {}
+        for rows, moved in groups:
+            moved = moved[:1] if moved[0] == moved[-1] else moved
             # Stencils of different orders or sides share nodes.
-            key = hash(moved.tobytes() + rows.tobytes()), nodes.tobytes()
-            if key not in self._known:
-                x = self.x.copy()
-                x[moved] = nodes
-                self._known[key] = self.function(x)[rows]
-            values[k] = self._known[key]
-        return values
+            group, every = hash(moved.tobytes() + rows.tobytes()), stencil.nodes[:, moved]
+            keys.append(own := [(group, nodes.tobytes()) for nodes in every])
+            for key, nodes in zip(own, every, strict=True):
+                if key not in self._known:
+                    new[key] = rows, moved, nodes
+        points = (self._moved(moved, nodes) for _, moved, nodes in new.values())
+        for (key, (rows, *_)), values in zip(new.items(), self.function(points), strict=True):
+            self._known[key] = values[rows]
+        return [np.array([self._known[key] for key in own]) for own in keys]
+
+    def _moved(self, variables: np.ndarray, nodes: Vector) -> Vector:
+        x = self.x.copy()
+        x[variables] = nodes
+        return x
 
 
 def differenced_product(
@@ -208,7 +216,7 @@ def differenced_product(
         def on_line(t: Vector) -> Vector:
             return function(np.clip(x + t * part, lower, upper))
 
-        probe = Probe(on_line, np.zeros(1), value, (-back, forth), entries)
+        probe = Probe(partial(map, on_line), np.zeros(1), value, (-back, forth), entries)
         return probe.read(length, order, np.ones(1, bool)).slopes(epsilon)
 
     return along(direction * ~blocked) + along(direction * blocked)

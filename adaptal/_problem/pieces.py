@@ -1,5 +1,6 @@
 """The objective, or a block of constraints, with whatever derivatives its author gave."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -30,6 +31,8 @@ class Piece:
     complex_step: bool = False
     relative_step: Vector | None = None
     absolute_step: Vector | None = None
+    workers: Callable[..., Iterable[Any]] = map
+    """Evaluates `values` at the points of a difference."""
 
     @property
     def differenced(self) -> bool:
@@ -64,6 +67,11 @@ class PieceEvaluator:
     def _probed(self, x: Vector) -> Vector:
         return self._checked(self._extra_call(x))
 
+    def _at_each(self, points: Iterable[Vector]) -> Iterator[Vector]:
+        for returned in self.piece.workers(self.piece.values, points):
+            self.extra_calls += 1
+            yield self._checked(returned)
+
     def _extra_call(self, x: Any) -> Any:
         self.extra_calls += 1
         return self.piece.values(x)
@@ -97,7 +105,7 @@ class PieceEvaluator:
         return matrix
 
     def _differenced(self, x: Vector, order: int) -> Any:
-        where = self._probed, x, self.known_values(x)
+        where = self._at_each, x, self.known_values(x)
         if (step := self._chosen_steps(x)) is not None:
             return self._differencer.at_steps(*where, step, max(order, 2))
         return self._differencer.jacobian(*where, order)
@@ -130,7 +138,7 @@ class PieceEvaluator:
         """Central differences for the sake of a Hessian, from which nothing is learned."""
         kept = self._latest[0] == x.tobytes()
         value = self._latest[1] if kept else self._probed(x.copy())
-        return self._differencer.aside(self._probed, x, value, step)
+        return self._differencer.aside(self._at_each, x, value, step)
 
     def rounding(self, weights: Vector) -> Vector:
         """For each variable, about what rounding left in the latest weightsᵀ·Jacobian."""

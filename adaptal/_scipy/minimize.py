@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from .._problem.problem import Problem
 from .._problem.sparsity import sparsity_of
 from .settings import adapted_callback, solve_arguments
 from .statement import Statement, step_vector, variable_bounds
+from .workers import mapper
 
 
 def minimize(
@@ -77,6 +79,7 @@ def minimize(
         absolute_step=step_vector("eps", settings.pop("eps", None), n),
     )
     pattern = sparsity_of("hess_sparsity", settings.pop("hess_sparsity", None), (n, n), True)
+    workers = settings.pop("workers", None)
     arguments = solve_arguments(settings, tol)
     statement.add_objective(fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)
     statement.add_constraints(constraints)
@@ -86,14 +89,16 @@ def minimize(
             f"{', '.join(statement.kept_feasible)}. Return NaN where a function is undefined.",
             stacklevel=2,
         )
-    given = GivenFunctions(statement.pieces, None, pattern, statement.difference_hessian)
-    functions = ApproximatedFunctions(given, lower, upper, x_scale=sizes)
     cl, cu = np.hstack([np.empty((2, 0)), *statement.limits])
-    problem = Problem._from_functions(
-        functions, n, cl.size, start, lower, upper, cl, cu, x_scale=sizes
-    )
-    result = solve(problem, method, callback=adapted_callback(callback), **arguments)
-    _add_trust_constr_fields(result, functions, bounded=bounds is not None)
+    with mapper(1 if workers is None else workers) as each:
+        pieces = [replace(piece, workers=each) for piece in statement.pieces]
+        given = GivenFunctions(pieces, None, pattern, statement.difference_hessian)
+        functions = ApproximatedFunctions(given, lower, upper, x_scale=sizes)
+        problem = Problem._from_functions(
+            functions, n, cl.size, start, lower, upper, cl, cu, x_scale=sizes
+        )
+        result = solve(problem, method, callback=adapted_callback(callback), **arguments)
+        _add_trust_constr_fields(result, functions, bounded=bounds is not None)
     return result
 
 

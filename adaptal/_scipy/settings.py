@@ -18,7 +18,6 @@ _WITHOUT_EFFECT = (
     "initial_constr_penalty",
     "initial_tr_radius",
     "sparse_jacobian",
-    "workers",
     "xtol",
 )
 # ftol bounds a change of f, and is often set far below what a gradient can reach.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,16 @@ def step_vector(name: str, given: Any, n: int) -> Vector | None:
 
 
 def _with_arguments(function: Callback, arguments: Iterable[Any]) -> Callback:
-    return lambda x: function(x, *arguments)
+    return partial(_called, function, arguments)  # A pool of processes could not pickle a lambda.
+
+
+def _called(function: Callback, arguments: Iterable[Any], x: Vector) -> Any:
+    return function(x, *arguments)
+
+
+def _flattened(function: Callback, x: Vector) -> Any:
+    returned = function(x)
+    return returned.ravel() if isinstance(returned, np.ndarray) else returned
 
 
 class _ValueAndGradient:
@@ -153,11 +163,7 @@ class Statement:
     def _nonlinear(self, name: str, constraint: NonlinearConstraint) -> Piece:
         require_function(f"fun of {name}", constraint.fun)
         n, rows = self.start.size, np.size(constraint.fun(self.start.copy()))
-
-        def values(x: Vector) -> Any:
-            returned = constraint.fun(x)
-            return returned.ravel() if isinstance(returned, np.ndarray) else returned
-
+        values = partial(_flattened, constraint.fun)
         suffix = f" of {name}"
         piece = self._piece(name, suffix, rows, values, constraint.jac, constraint.hess)
         pattern = constraint.finite_diff_jac_sparsity

@@ -15,14 +15,15 @@ from .._methods.registry import Method, resolve
 from .._methods.safeguarded.options import SafeguardedOptions
 from .._problem.problem import Problem
 
-_SIZE = 12
+_SIZE, _SIZE_WITH_CORRECTOR = 12, 60
 
 
 def warm_up(method: Method) -> None:
     """Compile the kernels, or load them from disk, so that no solve of a study waits for that."""
     if isinstance(method.options, AutoOptions | SafeguardedOptions):  # They share its steps.
         warm_up(resolve("aal-ls"))
-    problem, options = _awkward_problem(), vars(method.options)
+    size = _SIZE_WITH_CORRECTOR if method.interior else _SIZE
+    problem, options = _awkward_problem(size), vars(method.options)
     # Settings under which a tiny problem reaches the kernels that a large one needs.
     eager: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
     sparse = [eager | {"factorization": name} for name in ("simplicial", "supernodal")]
@@ -34,17 +35,17 @@ def warm_up(method: Method) -> None:
     run.judge.ruler.row_measures(run.judge.gate.completed(problem.x0))  # For other verdicts.
 
 
-def _awkward_problem() -> Problem:
+def _awkward_problem(size: int) -> Problem:
     """Steep, curved and degenerate enough to need scaling, corrections and changes of face."""
-    costs = 500 * np.cos(np.arange(_SIZE) ** 2)
-    rows = np.sin(np.outer(np.arange(1, 9), np.arange(1, _SIZE + 1)) ** 2)
+    costs = 500 * np.cos(np.arange(size) ** 2)
+    rows = np.sin(np.outer(np.arange(1, 9), np.arange(1, size + 1)) ** 2)
 
     def hessian(x: Vector, y: Vector, weight: float) -> Vector:
         return np.diag(2 * y @ rows)
 
     return Problem(
         lambda x: costs @ x,
-        np.linspace(1, 5, _SIZE),
+        np.linspace(1, 5, size),
         gradient=lambda x: costs,
         constraints=lambda x: rows @ x**2,
         jacobian=lambda x: 2 * rows * x,

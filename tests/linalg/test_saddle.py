@@ -8,7 +8,14 @@ from adaptal._linalg.saddle import SaddleSystem
 from tests.matrices import sparse, symmetric
 
 NEEDS_CHOLMOD = pytest.mark.skipif(not has_cholmod(), reason="scikit-sparse is not installed")
-BACKENDS = ["auto", "dense", "qdldl", "supernodal", pytest.param("cholmod", marks=NEEDS_CHOLMOD)]
+BACKENDS = [
+    "auto",
+    "dense",
+    "simplicial",
+    "qdldl",
+    "supernodal",
+    pytest.param("cholmod", marks=NEEDS_CHOLMOD),
+]
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

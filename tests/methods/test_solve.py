@@ -47,7 +47,7 @@ def test_a_start_at_the_solution_takes_no_step():
 
 
 @pytest.mark.parametrize("method", STEERING_METHODS)
-@pytest.mark.parametrize("step", ["cg", "dense", "qdldl", "cholmod"])
+@pytest.mark.parametrize("step", ["cg", "dense", "simplicial", "qdldl", "cholmod"])
 def test_each_step_solver(method, step):
     if step == "cholmod" and not has_cholmod():
         pytest.skip("scikit-sparse is not installed")
@@ -93,9 +93,12 @@ def compiled():
     kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
     return {{(k.__name__, s) for k in kernels for s in k.signatures}}
 warm_up(resolve("{method}"))
+names = "HS106", "HS88", "ACOPP14", "BURKEHAN", "CORE1"
+problems = [adaptal.load("cutest:" + name) for name in names]
+problems[0].objective(problems[0].x0)
 before = compiled()
-for name in ("HS106", "HS88", "ACOPP14", "BURKEHAN", "CORE1"):
-    adaptal.solve(adaptal.load("cutest:" + name), "{method}", max_iter=100)
+for problem in problems:
+    adaptal.solve(problem, "{method}", max_iter=100)
 print(sorted(name for name, _ in compiled() - before))
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)

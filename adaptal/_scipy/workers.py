@@ -1,0 +1,28 @@
+"""SciPy's option `workers`: where the points of a finite difference are evaluated."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import cloudpickle
+
+
+@contextmanager
+def mapper(workers: Any) -> Iterator[Callable[..., Iterable[Any]]]:
+    """A function like `map`: the one given, or that of so many processes; −1 is one a core."""
+    if not (
+        callable(workers) or (isinstance(workers, Integral) and (workers > 0 or workers == -1))
+    ):
+        raise ValueError(f"workers must be a function like map, a count or -1, got {workers!r}")
+    if callable(workers) or workers == 1:
+        yield workers if callable(workers) else map
+        return
+    with ProcessPoolExecutor(None if workers == -1 else int(workers)) as pool:
+        yield lambda function, points: pool.map(partial(_call, cloudpickle.dumps(function)), points)
+
+
+def _call(function: bytes, x: Any) -> Any:
+    return cloudpickle.loads(function)(x)
