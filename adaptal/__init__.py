@@ -18,9 +18,12 @@ _HOMES = {
     "load": "._catalog.specs",
     "methods": "._methods.registry",
     "minimize": "._scipy.minimize",
+    "multistart": "._studies.multistart",
     "problem_set": "._catalog.specs",
     "problem_sets": "._catalog.specs",
+    "sensitivity": "._driver.sensitivity",
     "solve": "._driver.solve",
+    "solve_opti": "._front_ends.opti",
 }
 
 __all__ = [
@@ -35,21 +38,27 @@ __all__ = [
     "load",
     "methods",
     "minimize",
+    "multistart",
     "problem_set",
     "problem_sets",
+    "sensitivity",
     "solve",
+    "solve_opti",
 ]
 
 if TYPE_CHECKING:
     from ._catalog.specs import load, problem_set, problem_sets
     from ._core.result import Result, Status
+    from ._driver.sensitivity import sensitivity
     from ._driver.solve import solve
+    from ._front_ends.opti import solve_opti
     from ._methods.peers.own_solver import Solver
     from ._methods.registry import methods
     from ._problem.check import check
     from ._problem.problem import Problem
     from ._scipy.minimize import minimize
     from ._studies.compare import compare
+    from ._studies.multistart import multistart
     from ._studies.study import Study
     from ._verdict.judge import judge
 

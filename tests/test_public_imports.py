@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 FILES = [f for top in ("problems", "cops_models", "scripts") for f in (ROOT / top).rglob("*.py")]
-PUBLIC = ("", ".collection_tools", ".opf", ".opf.columns", ".steering", ".terms")
+PUBLIC = ("", ".collection_tools", ".opf", ".opf.columns", ".pyomo", ".steering", ".terms")
 MODULES = {f"adaptal{name}" for name in PUBLIC}
 
 

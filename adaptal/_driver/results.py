@@ -1,5 +1,6 @@
 """From where a method ended to the fields of the result that the user reads."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -84,9 +85,10 @@ def failed_start(run: Run, method: str, function: str) -> dict[str, Any]:
 def _conflict(run: Run, point: Point) -> str:
     amounts = abs(excess(run.gate, point))
     rows, worst = rows_in_conflict(run.gate, point, run.judge.sizes.x), amounts.argmax()
-    listed = ", ".join(map(str, rows[:10])) + f" and {rows.size - 10} more" * (rows.size > 10)
+    name = partial(run.gate.problem._name, "c")
+    listed = ", ".join(map(name, rows[:10])) + f" and {rows.size - 10} more" * (rows.size > 10)
     conflict = f"Constraints {listed} are in conflict. " * (rows.size > 1)
-    return f"{conflict}Constraint {worst} is off the most, by {amounts[worst]:.3g}."
+    return f"{conflict}Constraint {name(int(worst))} is off the most, by {amounts[worst]:.3g}."
 
 
 def _effort(run: Run, method: str) -> dict[str, object]:

@@ -59,7 +59,9 @@ class Gate(Model):
         if not math.isfinite(f):
             raise NotFiniteError("objective")
         if not all_finite(c):
-            raise NotFiniteError(f"constraints[{np.isfinite(c).argmin()}]")
+            raise NotFiniteError(
+                f"constraints[{self.problem._name('c', int(np.isfinite(c).argmin()))}]"
+            )
         return Point(x, self.sign * f, c)
 
     def differentiate(self, point: Point) -> None:
@@ -81,8 +83,9 @@ class Gate(Model):
         """A variable that cannot move needs no derivative, as with √x fixed at 0."""
         broken = ~np.isfinite(entries)
         for k in np.flatnonzero(broken & (self.xl < self.xu)[columns])[:1]:
-            name = "gradient" if rows is None else f"jacobian in row {rows[k]}"
-            raise NotFiniteError(f"{name} for variable {columns[k]}")
+            name = self.problem._name
+            what = "gradient" if rows is None else f"jacobian in row {name('c', rows[k])}"
+            raise NotFiniteError(f"{what} for variable {name('x', columns[k])}")
         entries[broken] = 0.0
 
     def hessian(self, point: Point, y: Vector, weight: float = 1.0) -> Hessian:

@@ -44,9 +44,9 @@ class _Seldom:
 class RefinedSystem:
     """The factors are of a nearby matrix; they precondition a residual-minimizing iteration."""
 
-    def __init__(self, backend: BackendName, has_slack: Mask) -> None:
+    def __init__(self, backend: BackendName, has_slack: Mask, memory: dict | None = None) -> None:
         self._first_floor = np.where(has_slack, _SLACK_FLOOR, _BOTTOM_FLOOR)
-        self._system = SaddleSystem(backend)
+        self._system = SaddleSystem(backend, memory)
         self._free = np.empty(0, bool)
         self._floor_in_use: Vector
         self._refactor: Callable[[Vector], bool]

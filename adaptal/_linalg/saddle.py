@@ -7,19 +7,24 @@ K has n positive and m negative eigenvalues exactly when w·H + diag(top) + Jᵀ
 positive definite, so the inertia tests a model's convexity and JᵀJ need not be formed.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .._core.jit import kernel
 from .._core.matrices import Indices, Mask, Sparse, Symmetric, Vector
 from .backends import Backend, BackendName, choose_backend
 from .dense_ldl import DenseLdl
+from .simplicial_ldl import SimplicialLdl
+from .supernodal_ldl import SupernodalLdl
 
 
 class SaddleSystem:
     """One ordering and one symbolic analysis serve for as long as the patterns hold."""
 
-    def __init__(self, backend: BackendName = "auto") -> None:
-        self._backend_name = backend
+    def __init__(self, backend: BackendName = "auto", memory: dict[str, Any] | None = None) -> None:
+        """With a `memory`, they also serve later solves."""
+        self._backend_name, self._memory = backend, memory
         self._sources: tuple[object, object] = (None, None)
         self._backend: Backend
         self.matrix: Symmetric
@@ -27,8 +32,19 @@ class SaddleSystem:
     def _analyse(self, hessian: Symmetric, jacobian: Sparse) -> None:
         if hessian.indices is not self._sources[0] or jacobian.indices is not self._sources[1]:
             self.matrix = Symmetric(*_pattern(hessian, jacobian))
-            self._backend = choose_backend(self._backend_name, self.matrix, jacobian.columns)
+            self._backend = self._chosen(jacobian.columns)
             self._sources = (hessian.indices, jacobian.indices)
+
+    def _chosen(self, n: int) -> Backend:
+        memory, name, (indptr, indices, _) = self._memory, self._backend_name, self.matrix
+        if memory is None:
+            return choose_backend(name, self.matrix, n)
+        key = n, indptr.tobytes(), indices.tobytes()
+        known, backend = memory.get(name, (None, None))
+        if known == key and isinstance(backend, SimplicialLdl | SupernodalLdl):
+            return backend.twin()
+        memory[name] = key, (backend := choose_backend(name, self.matrix, n))
+        return backend
 
     def pivots(self, hessian: Symmetric, jacobian: Sparse) -> bool:
         """Whether matrices with these patterns are factorized with pivoting for stability."""

@@ -4,7 +4,8 @@ The scheme is that of Davis (2005), but the pattern of each row of L is found on
 factorization, and the matrix is read where it lies.
 """
 
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 import scipy.sparse
@@ -30,6 +31,12 @@ class SimplicialLdl:
         self._rows = tuple(part.astype(np.uint32) for part in parts)
         self._columns = tuple(part.astype(np.uint32) for part in (starts, rows, order))
         self._values, self._inverses, self._n = np.empty(rows.size), np.empty(size), n
+
+    def twin(self) -> Self:
+        """For another matrix with the same pattern."""
+        other = copy(self)
+        other._values, other._inverses = np.empty_like(self._values), np.empty_like(self._inverses)
+        return other
 
     def factor(self, matrix: Symmetric) -> bool:
         return _factor(

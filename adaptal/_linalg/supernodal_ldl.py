@@ -3,6 +3,9 @@
 The scheme is that of Ng and Peyton (1993). D lies on the diagonal of the panels.
 """
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from .._core.jit import either_way, kernel
@@ -20,14 +23,23 @@ _at = np.uint64
 class SupernodalLdl:
     def __init__(self, pattern: Symmetric, n: int, elimination: Elimination) -> None:
         self._order, self._panels, self._places = lay_out(pattern, elimination)
-        first, row_starts, value_starts, rows, _ = self._panels
+        first, row_starts, _, rows, _ = self._panels
         is_constraint = self._order >= n
         self._own = np.add.reduceat(is_constraint, first[:-1], dtype=np.int64)
         touched = np.add.reduceat(is_constraint[rows], row_starts[:-1], dtype=np.int64)
         self._pending = touched - self._own
-        self._values = np.empty(value_starts[-1])
+        self._allocate()
+
+    def twin(self) -> Self:
+        """For another matrix with the same pattern."""
+        other = copy(self)
+        other._allocate()
+        return other
+
+    def _allocate(self) -> None:
+        self._values = np.empty(self._panels.value_starts[-1])
         self._pivots = np.empty(self._order.size)
-        self._block = np.empty(np.diff(row_starts).max() * WIDEST)
+        self._block = np.empty(np.diff(self._panels.row_starts).max() * WIDEST)
         self._scaled = np.empty(WIDEST * WIDEST)
         self._sizes = np.empty(3, np.int32)
 

@@ -1,5 +1,9 @@
 """The nonlinear program as users state it."""
 
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from functools import partial
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +15,7 @@ from .arguments import bound_pair, finite_vector, typical_sizes
 from .callbacks import Callback, CallbackFunctions
 from .functions import Functions
 from .pieces import Piece
-from .sparsity import sparsity_of
+from .sparsity import Sparsity, sparsity_of
 
 
 class Problem:
@@ -40,6 +44,8 @@ class Problem:
     x_scale : array_like, optional
         The typical sizes of the variables: the distances over which they matter, whatever their
         origin. They are positive and finite, and a scalar applies to every entry.
+    p : array_like, optional
+        Parameters. Each function then takes this vector as its last argument; see `at`.
     maximize : bool
         Whether f is to be maximized.
     name : str
@@ -53,7 +59,16 @@ class Problem:
         Copies of the arguments, at full length.
     x_scale : ndarray or None
         The same, or None if it was not given.
+    p : ndarray or None
+        The parameters, which only `at` changes.
     """
+
+    _p: Vector | None = None
+    _functions_at: Callable[[Vector], Functions | GivenFunctions]
+    _analyses: dict[str, Any] | None = None
+    """Symbolic factorizations, which the problems that `at` makes of this one share."""
+    _names: Mapping[str, Sequence[str]] = MappingProxyType({})
+    """Those of the variables under "x", and of the rows under "c", where a model has some."""
 
     def __init__(
         self,
@@ -71,6 +86,7 @@ class Problem:
         cl: ArrayLike | None = None,
         cu: ArrayLike | None = None,
         x_scale: ArrayLike | None = None,
+        p: ArrayLike | None = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> None:
@@ -83,18 +99,38 @@ class Problem:
         for label, part in (("jacobian", jacobian), ("jacobian_sparsity", jacobian_sparsity)):
             if constraints is None and part is not None:
                 raise ValueError(f"{label} is given without constraints")
-        n, m = self.n, self._count_rows(constraints, cl, cu)
+        values = None if p is None else finite_vector("p", p)
+        n, m = self.n, self._count_rows(_given(constraints, values), cl, cu)
         rows = sparsity_of("jacobian_sparsity", jacobian_sparsity, (m, n))
         curvature = sparsity_of("hessian_sparsity", hessian_sparsity, (n, n), symmetric=True)
-        functions: Functions | GivenFunctions
-        if gradient is None or hessian is None or (constraints is not None and jacobian is None):
-            pieces = [Piece("objective", 1, objective, gradient, jacobian_name="gradient")]
-            if constraints is not None:
-                pieces.append(Piece("constraints", m, constraints, jacobian, sparsity=rows))
-            functions = GivenFunctions(pieces, hessian, curvature)
-        else:
-            functions = CallbackFunctions(n, m, objective, gradient, constraints, jacobian, hessian)
-        self._set_functions(functions, m, cl, cu, maximize, name)
+        callbacks = objective, gradient, constraints, jacobian, hessian
+        functions_at = partial(_from_callbacks, n, m, callbacks, rows, curvature)
+        self._set_functions(functions_at(values), m, cl, cu, maximize, name)
+        self._with_parameters(functions_at, values)
+
+    @property
+    def p(self) -> Vector | None:
+        return None if self._p is None else self._p.copy()
+
+    def at(self, values: ArrayLike) -> Self:
+        """The same problem with other values of the parameters. Nothing is built anew."""
+        if self._p is None:
+            raise ValueError("the problem has no parameters; state it with p=...")
+        other = copy(self)
+        other._p = finite_vector("p", values, self._p.size)
+        other._functions = self._functions_at(other._p)
+        for name in ("x0", "xl", "xu", "cl", "cu"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
+
+    def _with_parameters(self, functions_at: Callable[[Vector], Any], p: Vector | None) -> Self:
+        if p is not None:
+            self._p, self._functions_at, self._analyses = p, functions_at, _Unpickled()
+            self._functions = functions_at(p)
+        return self
+
+    def _name(self, kind: str, index: int) -> str:
+        return name_in(self._names, kind, index)
 
     @classmethod
     def from_casadi(
@@ -109,6 +145,8 @@ class Problem:
         cl: ArrayLike | None = None,
         cu: ArrayLike | None = None,
         x_scale: ArrayLike | None = None,
+        parameters: Any = None,
+        p: ArrayLike | None = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> Self:
@@ -116,23 +154,20 @@ class Problem:
 
         `constraints` is one expression or a list of them. Derivatives are exact and sparse.
         Where CasADi fails, as an integrator or an assertion may, they and the values are NaN.
+        `parameters` are further symbols, and `p` their values, a matrix's column by column.
         """
         from .symbolic import CasadiFunctions
 
-        functions = CasadiFunctions.differentiate(x, objective, constraints)
-        return cls._from_functions(
-            functions,
-            functions.n,
-            functions.m,
-            x0,
-            xl,
-            xu,
-            cl,
-            cu,
-            x_scale=x_scale,
-            maximize=maximize,
-            name=name,
-        )
+        if (parameters is None) != (p is None):
+            raise ValueError("give both the symbols `parameters` and their values `p`, or neither")
+        symbols = () if parameters is None else (parameters,)
+        functions = CasadiFunctions.differentiate(x, objective, constraints, *symbols)
+        problem = cls._from_functions(
+            functions, functions.n, functions.m, x0, xl, xu, cl, cu,
+            x_scale=x_scale, maximize=maximize, name=name,
+        )  # fmt: skip
+        values = None if p is None else finite_vector("p", p, parameters.nnz())
+        return problem._with_parameters(functions.at, values)
 
     @classmethod
     def from_jax(
@@ -146,34 +181,32 @@ class Problem:
         cl: ArrayLike | None = None,
         cu: ArrayLike | None = None,
         x_scale: ArrayLike | None = None,
+        p: ArrayLike | None = None,
+        matrices: bool | None = None,
+        jacobian_sparsity: Any = None,
+        hessian_sparsity: Any = None,
         maximize: bool = False,
         name: str = "problem",
     ) -> Self:
-        """A problem from functions of the vector x that ``jax.jit`` can compile.
+        """A problem from functions of the vector x, and of `p` if given, that JAX can compile.
 
         `constraints` returns one array or a list of them. They run in float64, and derivatives are
-        exact products: no matrix is formed.
+        exact: dense matrices for a small problem, sparse ones where a pattern is given or detected,
+        and otherwise products. `matrices` overrides that choice, with False for products.
         """
         from .jax_functions import JaxFunctions
 
         require_function("objective", objective)
         if constraints is not None:
             require_function("constraints", constraints)
-        n = finite_vector("x0", x0, None).size
-        functions = JaxFunctions(objective, constraints, n)
-        return cls._from_functions(
-            functions,
-            n,
-            functions.m,
-            x0,
-            xl,
-            xu,
-            cl,
-            cu,
-            x_scale=x_scale,
-            maximize=maximize,
-            name=name,
-        )
+        start, given = finite_vector("x0", x0), () if p is None else (finite_vector("p", p),)
+        patterns = jacobian_sparsity, hessian_sparsity
+        functions = JaxFunctions(objective, constraints, start, matrices, patterns, *given)
+        problem = cls._from_functions(
+            functions, functions.n, functions.m, x0, xl, xu, cl, cu,
+            x_scale=x_scale, maximize=maximize, name=name,
+        )  # fmt: skip
+        return problem._with_parameters(functions.at, given[0] if given else None)
 
     @classmethod
     def _from_functions(
@@ -268,6 +301,44 @@ class Problem:
     def __repr__(self) -> str:
         sense = "maximize" if self.maximize else "minimize"
         return f"<Problem {self.name}: {sense}, {self.n} variables, {self.m} constraints>"
+
+
+def name_in(names: Mapping[str, Sequence[str]], kind: str, index: Any) -> str:
+    """For messages: the name of a variable or a row, or else its number."""
+    try:
+        return repr(names[kind][index])
+    except LookupError:
+        return str(index)
+
+
+class _Unpickled(dict[str, Any]):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ()
+
+
+def _given(function: Callback | None, p: Vector | None) -> Any:
+    return function if function is None or p is None else partial(_with_last, function, p)
+
+
+def _with_last(function: Callback, p: Vector, *arguments: Any) -> Any:
+    return function(*arguments, p.copy())
+
+
+def _from_callbacks(
+    n: int,
+    m: int,
+    callbacks: Any,
+    rows: Sparsity | None,
+    curvature: Sparsity | None,
+    p: Vector | None,
+) -> Functions | GivenFunctions:
+    objective, gradient, constraints, jacobian, hessian = (_given(each, p) for each in callbacks)
+    if gradient is None or hessian is None or (constraints is not None and jacobian is None):
+        pieces = [Piece("objective", 1, objective, gradient, jacobian_name="gradient")]
+        if constraints is not None:
+            pieces.append(Piece("constraints", m, constraints, jacobian, sparsity=rows))
+        return GivenFunctions(pieces, hessian, curvature)
+    return CallbackFunctions(n, m, objective, gradient, constraints, jacobian, hessian)
 
 
 def require_function(name: str, given: object) -> None:

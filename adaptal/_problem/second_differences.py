@@ -1,5 +1,6 @@
 """Hessians, and their products, by differences of gradients."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,8 @@ class SecondDifferences:
 
         if self._by_products:
             return self._operator(gradient, x, gradient(x), step)
-        return self._symmetric(self._of_differenced.at_steps(gradient, x, gradient(x), step, 1))
+        at_each = partial(map, gradient)
+        return self._symmetric(self._of_differenced.at_steps(at_each, x, gradient(x), step, 1))
 
     def _from_gradients(
         self, pieces: list[int], x: Vector, multipliers: list[Vector], known: list[Any] | None
@@ -83,7 +85,7 @@ class SecondDifferences:
         value = gradient(x) if known is None else total([known[k] for k in pieces])
         if self._by_products and self._scouted:
             return self._operator(gradient, x, value, self._of_exact.steps(x, 1))
-        matrix = self._of_exact.jacobian(gradient, x, value, 1)
+        matrix = self._of_exact.jacobian(partial(map, gradient), x, value, 1)
         if not self._scouted:
             self._scouted = True
             if self._by_products:

@@ -14,7 +14,7 @@ from .casadi_failures import Guard
 _SAMPLES, _HITS = 256, 5  # A row is dense if so many of these random columns lie in it.
 
 
-class _Buffered:
+class Buffered:
     """A CasADi function called on preallocated arrays, which skips its costly conversions.
 
     Where it fails, every output is NaN and `report` gets the reason.
@@ -74,46 +74,59 @@ class CasadiFunctions:
 
     values: x → f, c (dense).  derivatives: x → ∇f (dense), Jᵀ.
     hessian: x, y, weight → the upper triangle of ∇²(weight·f + yᵀc).
+    Parameters, if there are any, are the last input of each.
     """
 
     def __init__(
-        self, values: casadi.Function, derivatives: casadi.Function, hessian: casadi.Function
+        self,
+        values: casadi.Function,
+        derivatives: casadi.Function,
+        hessian: casadi.Function,
+        *p: Vector,
     ) -> None:
-        self.graphs = (values, derivatives, hessian)
+        self.graphs, self.p = (values, derivatives, hessian), p
         self.n, self.m = values.nnz_in(0), values.nnz_out(1)
         # A bound method would close a cycle, and keep large graphs until a collection.
         self._failures = deque([""], maxlen=1)
         self._values, self._derivatives, self._hessian = (
-            _Buffered(graph, self._failures.append) for graph in self.graphs
+            Buffered(graph, self._failures.append) for graph in self.graphs
         )
         self._jacobian_pattern = _compressed(derivatives.sparsity_out(1))
         self._hessian_pattern = _compressed(hessian.sparsity_out(0))
 
     @classmethod
-    def differentiate(cls, x: Any, objective: Any, constraints: Any) -> Self:
-        """Build the three functions from SX or MX expressions in the symbols `x`."""
+    def differentiate(cls, x: Any, objective: Any, constraints: Any, *p: Any) -> Self:
+        """Build the three functions from SX or MX expressions in the symbols `x` and `p`."""
         kind = type(x)
         if kind not in (casadi.SX, casadi.MX) or not (x.is_valid_input() and x.is_column()):
             raise TypeError("x must be a column of CasADi symbols, such as casadi.SX.sym('x', n)")
+        if p and not (type(p[0]) is kind and p[0].is_valid_input()):
+            raise TypeError(f"parameters must be {kind.__name__} symbols, as x is")
         if isinstance(constraints, list | tuple):
             constraints = casadi.vertcat(*constraints)
         f = casadi.densify(kind(objective))
         c = casadi.densify(casadi.vec(kind(0, 1) if constraints is None else kind(constraints)))
         if f.shape != (1, 1):
             raise ValueError(f"objective has shape {f.shape}, expected a scalar")
-        values = casadi.Function("values", [x], [f, c], {"allow_free": True})
+        values = casadi.Function("values", [x, *p], [f, c], {"allow_free": True})
         if values.has_free():
             free = ", ".join(values.get_free()[:5])
             raise ValueError(f"the expressions depend on symbols that are not in x: {free}")
         y, weight = kind.sym("y", c.numel()), kind.sym("weight")
-        first = [casadi.densify(casadi.gradient(f, x)), _jacobian(c, x).T]
+        first = [casadi.densify(casadi.gradient(f, x)), _jacobian(c, x, *p).T]
         slope = casadi.gradient(weight * f + casadi.dot(y, c), x)
-        second = casadi.triu(_jacobian(slope, x, y, weight, symmetric=True))
+        second = casadi.triu(_jacobian(slope, x, y, weight, *p, symmetric=True))
+        # With parameters a problem is solved often, so it pays to shorten its longest graph.
         return cls(
             values,
-            casadi.Function("derivatives", [x], first),
-            casadi.Function("hessian", [x, y, weight], [second]),
+            casadi.Function("derivatives", [x, *p], first),
+            casadi.Function("hessian", [x, y, weight, *p], [second], {"cse": bool(p)}),
         )
+
+    def at(self, p: Vector) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), p=(p,))
+        return other
 
     @property
     def last_failure(self) -> str:
@@ -121,15 +134,15 @@ class CasadiFunctions:
         return self._failures[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self.graphs
+        return type(self), (*self.graphs, *self.p)
 
     def values(self, x: Vector) -> tuple[float, Vector]:
-        f, c = self._values(x)
+        f, c = self._values(x, *self.p)
         return float(f[0]), c
 
     def derivatives(self, x: Vector) -> tuple[Vector, Sparse]:
-        gradient, data = self._derivatives(x)
+        gradient, data = self._derivatives(x, *self.p)
         return gradient, Sparse(*self._jacobian_pattern, data, self.n)
 
     def hessian(self, x: Vector, y: Vector, weight: float) -> Symmetric:
-        return Symmetric(*self._hessian_pattern, self._hessian(x, y, weight)[0])
+        return Symmetric(*self._hessian_pattern, self._hessian(x, y, weight, *self.p)[0])

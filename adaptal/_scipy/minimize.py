@@ -17,7 +17,7 @@ from .._problem.approximation import ApproximatedFunctions, GivenFunctions
 from .._problem.arguments import finite_vector, typical_sizes
 from .._problem.problem import Problem
 from .._problem.sparsity import sparsity_of
-from .settings import adapted_callback, solve_arguments
+from .settings import adapted_callback, add_scipy_names, known_keywords, solve_arguments
 from .statement import Statement, step_vector, variable_bounds
 from .workers import mapper
 
@@ -56,16 +56,18 @@ def minimize(
     x_scale : array_like, optional
         The typical sizes of the variables, as for `Problem`. It may also be in `options`.
     **more_options
-        Options, as SciPy passes them to a method of the user's.
+        Options, as SciPy passes them to a method of the user's. Unknown ones give a warning.
 
     Returns
     -------
     Result
         With trust-constr's ``grad``, and its lists ``v``, ``constr`` and ``jac``: the multipliers,
         values and Jacobian of each constraint object, and then of the bounds if there are any.
+        Also its ``constr_violation``, ``optimality`` and ``niter``, and SLSQP's ``multipliers``.
     """
-    settings = {**(options or {}), **more_options}
+    settings = dict(options or {})
     method = settings.pop("method", "auto" if method is None else method)
+    settings |= known_keywords(more_options, method)
     start = finite_vector("x0", x0)
     n = start.size
     in_options = settings.pop("x_scale", None)
@@ -97,9 +99,11 @@ def minimize(
         problem = Problem._from_functions(
             functions, n, cl.size, start, lower, upper, cl, cu, x_scale=sizes
         )
-        result = solve(problem, method, callback=adapted_callback(callback), **arguments)
+        result = solve(
+            problem, method, callback=adapted_callback(callback, statement.limits), **arguments
+        )
         _add_trust_constr_fields(result, functions, bounded=bounds is not None)
-    return result
+    return add_scipy_names(result, statement.limits)
 
 
 def _add_trust_constr_fields(

@@ -3,10 +3,18 @@
 import inspect
 import warnings
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
+import numpy as np
+from scipy.optimize import OptimizeWarning
+
+from .._core.matrices import Vector
+from .._core.names import unknown_name
 from .._core.result import Result
 from .._core.values import checked
+from .._driver.solve import solve
+from .._methods.registry import resolve
 from .._problem.problem import require_function
 
 # These tune the inner workings of SLSQP and trust-constr.
@@ -19,6 +27,10 @@ _WITHOUT_EFFECT = (
     "initial_tr_radius",
     "sparse_jacobian",
     "xtol",
+)
+_TRANSLATED = (
+    *("maxiter", "ftol", "gtol", "disp", "iprint", "eps", "finite_diff_rel_step", "workers"),
+    *("x_scale", "hess_sparsity"),
 )
 # ftol bounds a change of f, and is often set far below what a gradient can reach.
 _LEAST_TOL_FROM_FTOL = 1e-8
@@ -40,7 +52,35 @@ def solve_arguments(options: dict[str, Any], tol: float | None) -> dict[str, Any
     return {"tol": tol, **rest, "verbose": verbose}
 
 
-def adapted_callback(callback: Any) -> Callable[[Result], Any] | None:
+def known_keywords(keywords: dict[str, Any], method: Any) -> dict[str, Any]:
+    """SciPy asks a method to take any keyword, since its own may grow. None means it is unused."""
+    own = [*vars(resolve(method).options), *inspect.signature(solve).parameters]
+    unknown = [name for name in keywords if name not in (*own, *_TRANSLATED, *_WITHOUT_EFFECT)]
+    if said := [
+        str(unknown_name("option", name, own)) for name in unknown if keywords[name] is not None
+    ]:
+        warnings.warn(f"ignored: {' '.join(said)}", OptimizeWarning, stacklevel=3)
+    return {name: value for name, value in keywords.items() if name not in unknown}
+
+
+def add_scipy_names(state: Result, limits: list[tuple[Vector, Vector]]) -> Result:
+    """What SciPy's users read. `limits` has those of each constraint object."""
+    # SLSQP lists the equations, then the inequalities, and last those of objects that have both.
+    groups: tuple[list[Vector], ...] = [np.empty(0)], [], []
+    ends = np.cumsum([lower.size for lower, _ in limits], dtype=int)
+    for y, (lower, upper) in zip(np.split(state.y, ends), limits, strict=False):
+        equal = lower == upper
+        groups[0].append(-y[equal])
+        sides = -y[~equal & (lower > -np.inf)], y[~equal & (upper < np.inf)]
+        groups[1 + equal.any()].append(np.maximum(np.concatenate(sides), 0))
+    state.update(multipliers=np.concatenate(list(chain(*groups))), niter=state.nit)
+    state.update(constr_violation=state.violation, optimality=state.stationarity)
+    return state
+
+
+def adapted_callback(
+    callback: Any, limits: list[tuple[Vector, Vector]]
+) -> Callable[[Result], Any] | None:
     """SciPy tells its three forms apart by their parameters."""
     if callback is None:
         return None
@@ -49,13 +89,20 @@ def adapted_callback(callback: Any) -> Callable[[Result], Any] | None:
         signature = inspect.signature(callback)
     except ValueError:  # Some built-in functions have none.
         return lambda state: callback(state.x)
-    if set(signature.parameters) == {"intermediate_result"}:
-        return lambda state: callback(intermediate_result=state)
 
-    def with_state(state: Result) -> None:
-        if callback(state.x.copy(), state):
+    def by_keyword(state: Result) -> None:
+        returned = callback(intermediate_result=add_scipy_names(state, limits))
+        if isinstance(returned, bool | np.bool_) and returned:
             raise StopIteration
 
+    def with_state(state: Result) -> None:
+        if callback(state.x.copy(), add_scipy_names(state, limits)):
+            raise StopIteration
+
+    if set(signature.parameters) == {"intermediate_result"}:
+        return by_keyword
+    if list(signature.parameters)[1:] == ["state"]:
+        return with_state
     try:
         signature.bind("x")
     except TypeError:

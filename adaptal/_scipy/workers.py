@@ -14,7 +14,7 @@ import cloudpickle
 def mapper(workers: Any) -> Iterator[Callable[..., Iterable[Any]]]:
     """A function like `map`: the one given, or that of so many processes; −1 is one a core."""
     if not (
-        callable(workers) or (isinstance(workers, Integral) and (workers > 0 or workers == -1))
+        callable(workers) or (isinstance(workers, Integral) and (int(workers) > 0 or workers == -1))
     ):
         raise ValueError(f"workers must be a function like map, a count or -1, got {workers!r}")
     if callable(workers) or workers == 1:

@@ -109,6 +109,8 @@ def _from_object(problem: Problem, taken: set[str]) -> Source:
     vectors = np.concatenate([problem.x0, problem.xl, problem.xu, problem.cl, problem.cu])
     if problem.x_scale is not None:
         vectors = np.concatenate([vectors, problem.x_scale])
+    if problem.p is not None:
+        vectors = np.concatenate([vectors, problem.p])
     outline = {
         "n": problem.n,
         "m": problem.m,

@@ -26,7 +26,9 @@ def run(tmp_path, monkeypatch):
         data = content.encode() if isinstance(content, str) else content
         (tmp_path / "my.model.nl").write_bytes(data)
         assert main([stub, "-AMPL", "objno=1", *options]) == 0
-        message, numbers = (tmp_path / "my.model.sol").read_text("utf-8").split("\n\n")
+        message, numbers = (
+            (tmp_path / "my.model.sol").read_text("utf-8").partition("suffix ")[0].split("\n\n")
+        )
         assert message.startswith("adaptal ")
         return numbers.splitlines()
 

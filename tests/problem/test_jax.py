@@ -86,3 +86,40 @@ def test_without_jax_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "jax", None)
     with pytest.raises(ImportError, match=r"adaptal\[jax\]"):
         adaptal.Problem.from_jax(sum, [1])
+
+
+@pytest.mark.parametrize(
+    ("n", "arguments", "sparse"),
+    [
+        (6, {}, False),
+        (400, {}, True),
+        (
+            6,
+            {
+                "jacobian_sparsity": np.eye(5, 6) + np.eye(5, 6, 1),
+                "hessian_sparsity": np.eye(6) + np.eye(6, k=1),
+            },
+            True,
+        ),
+    ],
+)
+def test_matrices_agree_with_products(n, arguments, sparse):
+    given = {
+        "constraints": lambda x, p: p * x[1:] * jnp.sin(x[:-1]),
+        "cl": 0,
+        "p": [0.0],
+        "x0": np.zeros(n),
+    }
+    problems = [
+        adaptal.Problem.from_jax(lambda x, p: jnp.sum(x**4), **given, **own).at([2])
+        for own in (arguments, {"matrices": False})
+    ]
+    x, y, v = (np.random.default_rng(size).normal(size=size) for size in (n, n - 1, 2 * n))
+    for pair in zip(*((each.jacobian(x), each.hessian(x, y, 3)) for each in problems), strict=True):
+        assert pair[0] @ v[:n] == pytest.approx(pair[1] @ v[:n]) and not hasattr(pair[1], "nnz")
+    assert problems[0].jacobian(x).nnz == (n - 1) * (2 if sparse else n)
+
+
+def test_a_large_dense_problem_keeps_its_products():
+    problem = adaptal.Problem.from_jax(lambda x: jnp.sum(x**2) ** 2, np.ones(5000))
+    assert not hasattr(problem.hessian(problem.x0, []), "nnz")

@@ -184,3 +184,57 @@ def test_rounding_that_hides_the_gradient_is_no_success():
 def test_bad_input_is_refused_by_name(changes, words):
     with pytest.raises((TypeError, ValueError), match=words):
         minimize(rosen, [0, 0], **changes)
+
+
+def test_workers_evaluate_the_same_points():
+    batches = []
+
+    def recording(function, points):
+        batches.append(len(points := list(points)))
+        return map(function, points)
+
+    statement = {
+        "fun": lambda x: (x[0] - 1) ** 4 + (x[1] + x[2]) ** 2 + x[2] ** 2,
+        "x0": [3.0, 2.0, 1.0],
+        "constraints": {"type": "ineq", "fun": lambda x: x[0] * x[1] - 2},
+    }
+    alone = minimize(**statement)
+    for workers in (recording, 2):
+        shared = minimize(**statement, options={"workers": workers})
+        assert shared.success and shared.nfev == alone.nfev and (shared.x == alone.x).all()
+    assert max(batches) >= 6
+    with pytest.raises(ValueError, match="workers must be"):
+        minimize(**statement, workers=0)
+
+
+@pytest.mark.filterwarnings("ignore::scipy.optimize.OptimizeWarning")
+@pytest.mark.parametrize("order", [[0, 1, 2], [2, 0, 1], [1, 0]])
+def test_multipliers_are_slsqps(order):
+    kinds = [
+        {"type": "ineq", "fun": lambda x: [1 - x[0], x[1] + 9]},
+        NonlinearConstraint(lambda x: [x[1], x[2], x[3] + x[4]], [-1, 4, 1], [0.5, 9, 1]),
+        {"type": "eq", "fun": lambda x: x[4] - 7},
+    ]
+    given = {"fun": lambda x: ((x - 2) ** 2).sum(), "x0": np.zeros(5)}
+    given["constraints"] = [kinds[k] for k in order]
+    theirs = scipy.optimize.minimize(**given, method="SLSQP", tol=1e-12)
+    ours = minimize(**given)
+    assert ours.multipliers == pytest.approx(theirs.multipliers, abs=1e-4)
+    assert (ours.niter, ours.optimality) == (ours.nit, ours.stationarity)
+
+
+@pytest.mark.parametrize(
+    "callback",
+    [
+        lambda intermediate_result: intermediate_result.niter == 2,
+        lambda x, state=None: state.nit == 2 and state.constr_violation + state.optimality >= 0,
+    ],
+)
+def test_trust_constrs_callbacks_stop_by_returning_true(callback):
+    assert minimize(rosen, [0.0, 0.0], callback=callback).nit == 2
+
+
+def test_a_keyword_of_a_later_scipy_is_taken():
+    assert minimize(rosen, [0.0, 0.0], new_parameter=None).success
+    with pytest.warns(scipy.optimize.OptimizeWarning, match="Did you mean 'max_iter'"):
+        scipy.optimize.minimize(rosen, [0.0, 0.0], method=minimize, options={"max_itr": 1})

@@ -6,6 +6,7 @@ from collections.abc import Generator
 from ..._core.rules import Rule
 from ..._core.vectors import dot, largest
 from ..._forms.model import Point
+from ..._linalg.refined import RefinedSystem
 from ..._steps.interior import Errors, count_bounds
 from ..contract import Ending, Family, Finding, Offer, Step, Steps, Task
 from .filter_search import FilterSearch
@@ -46,7 +47,8 @@ class Barrier(Family):
         self._task, self._rules, self._steering = task, task.rules, options.steering
         model, point, units = standard_form(task)
         self.model, self._warm = model, task.y0 is not None
-        self._newton = Newton(options.factorization, model.inner.cl < model.inner.cu, task.rules)
+        has_slack, memory = model.inner.cl < model.inner.cu, task.gate.problem._analyses
+        self._newton = Newton(RefinedSystem(options.factorization, has_slack, memory), task.rules)
         if task.y0 is None:
             self._iterate = fresh_iterate(model, point, unit_duals(model), self._newton)
             barrier = options.initial_barrier or Start.barrier

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.matrices import Mask, Sparse, Symmetric, Vector
+from ..._core.matrices import Sparse, Symmetric, Vector
 from ..._core.rules import Rule, Rules
 from ..._core.vectors import dot, largest
 from ..._forms.model import Model, Point
-from ..._linalg.backends import BackendName
 from ..._linalg.refined import RefinedSystem
 from ..._steps.interior import Pair, barrier_terms, second_order_terms
 from .subproblem import Iterate, Subproblem
@@ -52,8 +51,8 @@ class Newton:
 
     first_shift, least_shift, most_shift = 1e-4, 1e-20, 1e40
 
-    def __init__(self, backend: BackendName, has_slack: Mask, rules: Rules) -> None:
-        self.system, self._rules = RefinedSystem(backend, has_slack), rules
+    def __init__(self, system: RefinedSystem, rules: Rules) -> None:
+        self.system, self._rules = system, rules
         self.shift = 0.0  # δ
         self._last_shift = 0.0
 

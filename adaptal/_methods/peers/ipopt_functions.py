@@ -75,7 +75,9 @@ class IpoptFunctions:
         self.outgrown_at: Vector | None = None
         """Where a matrix showed a nonzero outside the pattern that IPOPT was given."""
         functions = session.gate.functions
-        graphs = functions.graphs if isinstance(functions, CasadiFunctions) else ()
+        graphs = (
+            functions.graphs if isinstance(functions, CasadiFunctions) and not functions.p else ()
+        )
         self._native = bool(graphs) and all(graph.is_a("SXFunction") for graph in graphs[:2])
         self._functions = self._split(*graphs) if self._native else self._called_back(x)
         self._evaluated_before = session.gate.evaluation_time

@@ -1,13 +1,15 @@
 """From a .nl file to a problem, and from its solution back to the file's rows and variables."""
 
 import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.text_files import FileContentError, decode_text, read_bytes
-from ..._problem.problem import Problem
+from ..._core.text_files import FileContentError, decode_text, read_bytes, read_text
+from ..._problem.problem import Problem, name_in
 from ..._terms.model import Model
 from .complementarity import Reformulation
 from .expressions import add_expressions
@@ -29,6 +31,12 @@ class NlModel:
         self.header, self._path, self._segments = segments.header, path, segments
         self._chosen = np.arange(objective)[-1:]
         self._form = Reformulation(segments)
+        self.names: Mapping[str, Sequence[str]] = {
+            "x": _listed(path, ".col", self.header.variables),
+            "c": _listed(path, ".row", self.header.rows + self.header.objectives)[
+                : self.header.rows
+            ],
+        }
         self._maximize = bool(segments.maximize[self._chosen].any())
         # AMPL's dual is the derivative of the objective, in its own sense, by the row's bound.
         self._dual_sign = 1.0 if self._maximize else -1.0
@@ -51,26 +59,39 @@ class NlModel:
         model.add_linear(rows, segments.matrix, x)
         model.add_linear(objective, segments.costs.tocsr()[self._chosen], x)
         form.add_to(model, bodies)
-        return model.problem(str(self._path))
+        problem = model.problem(str(self._path))
+        problem._names = self.names
+        return problem
 
     def _bounds(self, noun: str, bounds: Vector) -> Vector:
         for i in np.flatnonzero(bounds[0] > bounds[1])[:1]:
+            name = name_in(self.names, "x" if noun == "variable" else "c", i)
             raise CrossedBoundsError(
-                f"{self._path}: the lower bound of {noun} {i}, {bounds[0, i]}, "
+                f"{self._path}: the lower bound of {noun} {name}, {bounds[0, i]}, "
                 f"is above its upper bound, {bounds[1, i]}"
             )
         return bounds
 
     def first_multipliers(self) -> Vector | None:
-        """The file's initial duals as the problem's y, unless they are all zero."""
+        """The file's initial duals as the problem's y, unless all are 0, the bounds' too."""
         duals = np.append(self._segments.duals, np.zeros(min(self._form.rows.size, 1)))
-        return self._dual_sign * duals if duals.any() else None
+        return self._dual_sign * duals if duals.any() or self._segments.has_bound_duals else None
 
-    def solution(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
-        """The values of the file's variables and the duals of its rows."""
+    def solution(self, x: Vector, y: Vector, z: Vector) -> tuple[Vector, Vector, Vector]:
+        """The values of the file's variables, the duals of its rows, and its reduced costs."""
         multipliers, form = y[: self.header.rows].copy(), self._form
         multipliers[form.rows] += y[-1:] * (x[form.variables] - form.bounds)
-        return x[: self.header.variables], self._dual_sign * multipliers
+        n, sign = self.header.variables, self._dual_sign
+        return x[:n], sign * multipliers, sign * z[:n]
+
+
+def _listed(path: Path, suffix: str, count: int) -> list[str]:
+    """The names in the file beside it, unless that is missing or of another model."""
+    stem = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    with suppress(OSError, FileContentError):
+        if len(names := read_text(stem.with_suffix(suffix), _MAX_BYTES).splitlines()) == count:
+            return names
+    return []
 
 
 def read_model(

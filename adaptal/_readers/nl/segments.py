@@ -14,6 +14,7 @@ from .records import BOUND, COUNT, COUNTED_IN, ENTRY, KNOWN, TRUNCATED, WHOLE_EN
 _UNSUPPORTED = {"F": "imported functions", "L": "logical constraints", "h": "strings"}
 _UNSUPPORTED["f"] = _UNSUPPORTED["F"]
 _SOS_SUFFIXES = ("sos", "sosno")
+_BOUND_SUFFIXES = ("rc", "ipopt_zL_in", "ipopt_zU_in")
 _REAL_SUFFIX, _COMPLEMENTARITY = 4, 5
 
 
@@ -52,12 +53,16 @@ class Segments:
         )
         self.variable_bounds, self.row_bounds = self._bounds("b"), self._bounds("r")
         self.complements = self._complements()
+        self.has_bound_duals, entries = False, self._below("S")
         for head in self._tagged("S"):
-            name = records.text(head).split()[-1:]
-            if name and name[0] in _SOS_SUFFIXES:
-                own = self._below("S")[self._owners[self._below("S")] == head]
-                fault = f"special ordered sets (SOS, suffix {name[0]}) are not supported"
-                records.refuse(own, self._fields[own, 1] != 0, fault)
+            name, own = (
+                "".join(records.text(head).split()[-1:]),
+                entries[self._owners[entries] == head],
+            )
+            given = self._fields[own, 1] != 0
+            self.has_bound_duals |= name in _BOUND_SUFFIXES and given.any()
+            fault = f"special ordered sets (SOS, suffix {name}) are not supported"
+            records.refuse(own, given & (name in _SOS_SUFFIXES), fault)
 
     def _tagged(self, tags: str) -> Any:
         return np.flatnonzero(_among(self._records.tags, tags))
