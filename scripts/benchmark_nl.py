@@ -172,14 +172,25 @@ def growth(build, n: int, folder: Path) -> dict:
     return {"model": build.__name__, "n": int(large[0]), "s": large[1], "MB": large[2]} | ratios
 
 
+def start_up(folder: Path) -> dict:
+    """The least of five, for a whole small solve and for the imports that it cannot do without."""
+    control(30).write(str(path := folder / "small.nl"))
+    commands = ("-m", "adaptal", path, "-AMPL"), ("-c", "import numba, scipy.sparse")
+    ours, bare = np.min([[run(sys.executable, *c)[1] for c in commands] for _ in range(5)], axis=0)
+    return {"a small solve, s": ours, "over the imports": ours / bare}
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ipopt", default="ipopt", help="its executable")
     parser.add_argument("--variables", type=int, default=60_000)
     parser.add_argument("--growth", action="store_true")
+    parser.add_argument("--start-up", action="store_true")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        if given.growth:
+        if given.start_up:
+            rows = [start_up(Path(name))]
+        elif given.growth:
             rows = [
                 growth(each, given.variables, Path(name)) for each in (control, pde, opf, arrow)
             ]
