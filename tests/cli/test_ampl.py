@@ -57,6 +57,10 @@ def test_the_command_line_wins_over_the_environment(run, monkeypatch):
     assert run("max_iter=200", "time_limit=0")[-1] == "objno 0 400"
 
 
+def test_the_solver_librarys_keywords(run):
+    assert run("version", "wantsol=1", "outlev", "0")[-1] == "objno 0 0"
+
+
 def test_another_objective(run):
     *_, x, last = run("objno=2")
     assert (float(x), last) == (pytest.approx(5, abs=1e-5), "objno 1 0")

@@ -63,5 +63,6 @@ def test_ipopts_options_are_mapped_or_ignored_with_one_warning(capsys):
     assert m.w.value == pytest.approx(3, abs=1e-10)
     found = solver.solve(model(), options={"max_cpu_time": 1e-9})
     assert "time_limit" in found.solver.message
-    with pytest.raises(ValueError, match="unknown option 'max_itr'"):
-        solver.solve(m, options={"max_itr": 3})
+    for name in ("max_itr", "print_levl", "linear_solvr"):
+        with pytest.raises(ValueError, match=f"unknown option '{name}'"):
+            solver.solve(m, options={name: 3})

@@ -1,5 +1,6 @@
 """From a file's expressions to a model's terms: one formula for each shape, without recursion."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ class Graph(NamedTuple):
     numbers: Vector
     """A number's value, or a variable's factor."""
     refers: Index
+    """A variable's index; for a defined one, n plus the root of its definition; else −1."""
     roots: Index
 
 
@@ -30,40 +32,42 @@ def add_expressions(
 ) -> Index:
     """Add the expressions at `roots` into `rows`. Returns sums that hold those at `kept`."""
     graph, size = graph._replace(codes=graph.codes.copy()), graph.codes.size
-    ends, shapes, stream = (
-        np.empty(size, np.intp),
-        np.empty(size, np.int64),
-        np.empty(2 * size, np.intp),
-    )
+    ends, shapes = np.empty((2, size), np.int64)
     measure(tuple(graph), ends, shapes, tally := np.zeros(1 << size.bit_length(), np.int32))
     defined = np.flatnonzero(graph.refers >= n)
     uses = np.bincount(graph.refers[defined] - n, minlength=size)
-    owners, factors, terms = np.full(size, UNUSED), np.ones(size), np.empty((size + 1, 2), np.int64)
+    owners, factors = np.full(size, UNUSED), np.ones(size)
     owners[roots], owners[kept] = OWN, OWN
+    terms, stream = np.empty((size + 1, 2), np.int64), np.empty(2 * size, np.intp)
     count = split(tuple(graph), n, (ends, shapes, tally), uses, owners, factors, terms, stream)
-
-    summed = owners == np.arange(size)
-    summed[roots] = False
-    inner, numbers = np.flatnonzero(summed), graph.refers.copy()
-    numbers[inner[np.lexsort((-inner, ends[inner]))]], numbers[roots] = model.sums(inner.size), rows
-    numbers[defined] = numbers[graph.refers[defined] - n]
     factors[graph.codes == VARIABLE] *= graph.numbers[graph.codes == VARIABLE]
 
-    order = np.argsort(terms[:count, 0], kind="stable")
-    for same in np.split(order, np.flatnonzero(np.diff(terms[order, 0])) + 1) if count else ():
-        starts, same = terms[same[::-1], 1], same[0]
-        nodes = stream[starts[:, None] + np.arange(terms[same + 1, 1] - terms[same, 1])]
-        codes = np.where(summed[nodes[0]], VARIABLE, graph.codes[nodes[0]])
-        codes[0] = graph.codes[nodes[0, 0]]
-        data = np.column_stack((graph.numbers[nodes[:, codes == NUMBER]], factors[nodes[:, 0]]))
+    # The model's variable, sum or row for each node that is one. Operands get the earlier sums.
+    summed, in_model = owners == np.arange(size), graph.refers.copy()
+    summed[roots], in_model[roots] = False, rows
+    inner = np.flatnonzero(summed)
+    in_model[inner[np.lexsort((-inner, ends[inner]))]] = model.sums(inner.size)
+    in_model[defined] = in_model[graph.refers[defined] - n]
+
+    for nodes in _by_shape(terms[: count + 1], stream):
+        tops, sample = nodes[:, 0], nodes[0]
+        codes = np.where(summed[sample] & (sample != sample[0]), VARIABLE, graph.codes[sample])
+        data = np.column_stack((graph.numbers[nodes[:, codes == NUMBER]], factors[tops]))
         varies = (data != data[0]).any(axis=0)
-        variables, of_variables = _distinct(numbers[nodes[:, codes == VARIABLE]])
+        variables, of_variables = _distinct(in_model[nodes[:, codes == VARIABLE]])
         varying, of_data = _distinct(data[:, varies])
-        formula = partial(
-            _formula, codes, graph.arity[nodes[0]], of_variables, data[0], varies, of_data
-        )
-        model.add(numbers[owners[nodes[:, 0]]], formula, Whole(variables), p=Whole(varying))
-    return numbers[kept]
+        shape = codes, graph.arity[sample], of_variables, data[0], varies, of_data
+        formula = partial(_formula, *shape)
+        model.add(in_model[owners[tops]], formula, Whole(variables), p=Whole(varying))
+    return in_model[kept]
+
+
+def _by_shape(terms: Any, stream: Index) -> Iterator[Index]:
+    """For each shape a table of nodes, with a row for each of its terms."""
+    shapes, starts = terms[:-1, 0], terms[:, 1]
+    order = np.argsort(shapes, kind="stable")[::-1]
+    for same in np.split(order, np.flatnonzero(np.diff(shapes[order])) + 1) if order.size else ():
+        yield stream[starts[same, None] + np.arange(starts[same[0] + 1] - starts[same[0]])]
 
 
 def _distinct(table: Any) -> tuple[Any, list[int]]:

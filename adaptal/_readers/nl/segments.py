@@ -233,7 +233,6 @@ class Segments:
         return Graph(codes, arity, numbers, refers, np.flatnonzero(roots)), nodes
 
     def _references(self, leaves: Any, nodes: Any, roots: Any) -> Any:
-        """A variable's index; for a defined one, n plus the root of its definition."""
         n, heads = self.header.variables, self._tagged("V")
         size, index = n + self.header.defined_variables, self._fields[heads, 0]
         self._refuse(
