@@ -20,6 +20,11 @@ _CENTRED = {1: [1.0], 2: [1.0, -1.0], 3: [1.0, -1.0, 2.0], 4: [1.0, -1.0, 2.0, -
 _CRAMPED = 1e-3
 
 
+def in_turn(function: VectorFunction, points: Iterable[Vector]) -> list[Vector]:
+    """Unlike `map`, it does not take a user's StopIteration for its end."""
+    return [function(x) for x in points]
+
+
 class Reading(NamedTuple):
     """What differences show of each entry. Derivatives above their order are 0."""
 
@@ -216,7 +221,7 @@ def differenced_product(
         def on_line(t: Vector) -> Vector:
             return function(np.clip(x + t * part, lower, upper))
 
-        probe = Probe(partial(map, on_line), np.zeros(1), value, (-back, forth), entries)
+        probe = Probe(partial(in_turn, on_line), np.zeros(1), value, (-back, forth), entries)
         return probe.read(length, order, np.ones(1, bool)).slopes(epsilon)
 
     return along(direction * ~blocked) + along(direction * blocked)

@@ -1,6 +1,6 @@
 """The objective, or a block of constraints, with whatever derivatives its author gave."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ import scipy.sparse
 from .._core.matrices import Mask, Operator, Vector
 from .callbacks import Callback, as_matrix, as_vector
 from .differencer import Differencer
-from .differences import complex_step_jacobian
+from .differences import complex_step_jacobian, in_turn
 from .precision import Precision
 from .sizes import Sizes
 from .sparsity import Entries, Sparsity
@@ -31,8 +31,8 @@ class Piece:
     complex_step: bool = False
     relative_step: Vector | None = None
     absolute_step: Vector | None = None
-    workers: Callable[..., Iterable[Any]] = map
-    """Evaluates `values` at the points of a difference."""
+    workers: Callable[..., Iterable[Any]] | None = None
+    """Like `map`; it evaluates `values` at the points of a difference."""
 
     @property
     def differenced(self) -> bool:
@@ -67,10 +67,12 @@ class PieceEvaluator:
     def _probed(self, x: Vector) -> Vector:
         return self._checked(self._extra_call(x))
 
-    def _at_each(self, points: Iterable[Vector]) -> Iterator[Vector]:
-        for returned in self.piece.workers(self.piece.values, points):
-            self.extra_calls += 1
-            yield self._checked(returned)
+    def _at_each(self, points: Iterable[Vector]) -> list[Vector]:
+        if self.piece.workers is None:
+            return in_turn(self._probed, points)
+        found = [self._checked(each) for each in self.piece.workers(self.piece.values, points)]
+        self.extra_calls += len(found)
+        return found
 
     def _extra_call(self, x: Any) -> Any:
         self.extra_calls += 1

@@ -8,7 +8,7 @@ import scipy.sparse
 
 from .._core.matrices import Operator, Vector
 from .differencer import Differencer
-from .differences import VectorFunction, differenced_product
+from .differences import VectorFunction, differenced_product, in_turn
 from .pieces import PieceEvaluator, summed, transpose_product
 from .precision import Precision
 from .quasi_newton import LARGEST_DENSE
@@ -65,7 +65,7 @@ class SecondDifferences:
 
         if self._by_products:
             return self._operator(gradient, x, gradient(x), step)
-        at_each = partial(map, gradient)
+        at_each = partial(in_turn, gradient)
         return self._symmetric(self._of_differenced.at_steps(at_each, x, gradient(x), step, 1))
 
     def _from_gradients(
@@ -85,7 +85,7 @@ class SecondDifferences:
         value = gradient(x) if known is None else total([known[k] for k in pieces])
         if self._by_products and self._scouted:
             return self._operator(gradient, x, value, self._of_exact.steps(x, 1))
-        matrix = self._of_exact.jacobian(partial(map, gradient), x, value, 1)
+        matrix = self._of_exact.jacobian(partial(in_turn, gradient), x, value, 1)
         if not self._scouted:
             self._scouted = True
             if self._by_products:

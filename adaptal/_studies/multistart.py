@@ -1,8 +1,8 @@
 """One problem from many starts, and the distinct solutions that they reach."""
 
+import warnings
 from collections import Counter
-from collections.abc import Hashable
-from contextlib import ExitStack
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,55 +57,52 @@ def multistart(
         raise TypeError(f"problem must be an adaptal.Problem, got {type(problem).__name__}")
     if checked("starts", starts, int) < 1:
         raise ValueError(f"starts must be at least 1, got {starts}")
-    began, workers, x0 = solve_clock(), worker_count(jobs), solve_arguments.pop("x0", None)
-    x0 = np.clip(
-        finite_vector("x0", problem.x0 if x0 is None else x0, problem.n), problem.xl, problem.xu
-    )
+    began, workers = solve_clock(), worker_count(jobs)
+    x0 = solve_arguments.pop("x0", None)
+    x0 = finite_vector("x0", problem.x0 if x0 is None else x0, problem.n)
+    x0, arguments = np.clip(x0, problem.xl, problem.xu), {"method": method, **solve_arguments}
     sizes = np.maximum(1.0, abs(x0)) if problem.x_scale is None else problem.x_scale
-    random, arguments = (
-        np.random.default_rng(checked("seed", seed, int)),
-        {"method": method, **solve_arguments},
-    )
-    # Here a wrong argument raises its own error.
-    found = {0: solve(problem, x0=x0, **arguments)}
-    points = {
-        k: _start(problem, x0, sizes, _REACHES[(k - 1) % len(_REACHES)], random)
-        for k in range(1, int(starts))
-    }
-    with ExitStack() as stack:
-        if workers == 1:
-            rows: Any = (
-                {"start": k, "result": solve(problem, x0=x, **arguments)} for k, x in points.items()
-            )
-        else:
-            packed, limit = (
-                cloudpickle.dumps((problem, arguments)),
-                solve_arguments.get("time_limit") or np.inf,
-            )
-            rows = stack.enter_context(Pool(workers)).run(
-                _Start(packed, k, x, limit) for k, x in points.items()
-            )
-        bar: dict[str, Any] = {"unit": "start", "initial": 1, "delay": 2, "leave": False}
-        for row in tqdm(rows, total=int(starts), disable=not progress, **bar):
-            if "error" in row:
-                raise RuntimeError(f"start {row['start']} failed. {row['error']}")
-            found[row["start"]] = row["result"]
-    results = [result for _, result in sorted(found.items()) if result is not None]
+    points = _points(problem, x0, sizes, int(starts), checked("seed", seed, int))
+    rows = {0: _solved(0, solve(problem, x0=x0, **arguments))}  # A wrong argument raises here.
+    bar: dict[str, Any] = {"total": int(starts), "initial": 1, "unit": "start", "delay": 2}
+    for row in tqdm(_rows(problem, arguments, points, workers), disable=not progress, **bar):
+        rows[row["start"]] = row
+    ordered = [row for _, row in sorted(rows.items())]
+    if errors := [row["error"] for row in ordered if "error" in row]:
+        warnings.warn(f"{len(errors)} of the starts gave no result: {errors[0]}", stacklevel=2)
+    results = [row["result"] for row in ordered if "result" in row]
     tol = solve_arguments.get("tol") or 1e-6
     solutions = _distinct([r for r in results if r.success], sizes, problem.maximize, tol)
     best = Result(solutions[0] if solutions else min(results, key=lambda r: r.violation))
-    outcomes = Counter(str(result.status) if result else "time_limit" for result in found.values())
-    best.update(
-        solutions=solutions, outcomes=dict(outcomes.most_common()), time=solve_clock() - began
-    )
+    outcomes = dict(Counter(row["status"] for row in ordered).most_common())
+    best.update(solutions=solutions, outcomes=outcomes, time=solve_clock() - began)
     return best
 
 
-def _start(problem: Problem, x0: Vector, sizes: Vector, reach: float, random: Any) -> Vector:
-    """Uniform within `reach` sizes of x0 and within the bounds. A modest range is a size too."""
-    width = problem.xu - problem.xl
-    radius = reach * np.where(width < _WIDE * sizes, width, sizes)
-    return random.uniform(np.maximum(x0 - radius, problem.xl), np.minimum(x0 + radius, problem.xu))
+def _points(problem: Problem, x0: Vector, sizes: Vector, starts: int, seed: int) -> list[Vector]:
+    """Those after x0: uniform around it and within the bounds. A modest range is a size too."""
+    random, width = np.random.default_rng(seed), problem.xu - problem.xl
+    sizes = np.where(width < _WIDE * sizes, width, sizes)
+    radii = (reach * sizes for reach in np.resize(_REACHES, starts - 1))
+    boxes = ((np.maximum(x0 - r, problem.xl), np.minimum(x0 + r, problem.xu)) for r in radii)
+    return [random.uniform(*box) for box in boxes]
+
+
+def _rows(problem: Problem, arguments: Row, points: list[Vector], workers: int) -> Iterator[Row]:
+    if workers > 1:
+        packed, limit = cloudpickle.dumps((problem, arguments)), arguments.get("time_limit")
+        with Pool(workers) as pool:
+            yield from pool.run(_Start(packed, *start, limit) for start in enumerate(points, 1))
+        return
+    for number, x0 in enumerate(points, 1):
+        try:
+            yield _solved(number, solve(problem, x0=x0, **arguments))
+        except Exception as error:  # A function may not be meant for a random point.
+            yield {"start": number, "status": "crashed", "error": repr(error)}
+
+
+def _solved(number: int, result: Result) -> Row:
+    return {"start": number, "status": str(result.status), "result": result}
 
 
 def _distinct(results: list[Result], sizes: Vector, maximize: bool, tol: float) -> list[Result]:
@@ -126,17 +123,16 @@ class _Start:
     packed: bytes
     number: int
     x0: Vector
-    time_limit: float
+    time_limit: float | None
     group: Hashable = None
 
     def run(self, context: Context) -> Row:
         problem, arguments = context.keep(
             "problem", self.packed, lambda: cloudpickle.loads(self.packed)
         )
-        context.enter(Stage(SOLVING, hard_limit(self.time_limit)))
-        return {"start": self.number, "result": solve(problem, x0=self.x0, **arguments)}
+        context.enter(Stage(SOLVING, hard_limit(self.time_limit or np.inf)))
+        return _solved(self.number, solve(problem, x0=self.x0, **arguments))
 
     def failed(self, failure: Failure) -> Row:
-        return {"start": self.number} | (
-            {"result": None} if failure.timed_out else {"error": failure.message}
-        )
+        status = "time_limit" if failure.timed_out else "crashed"
+        return {"start": self.number, "status": status, "error": failure.message}

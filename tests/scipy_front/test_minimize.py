@@ -238,3 +238,9 @@ def test_a_keyword_of_a_later_scipy_is_taken():
     assert minimize(rosen, [0.0, 0.0], new_parameter=None).success
     with pytest.warns(scipy.optimize.OptimizeWarning, match="Did you mean 'max_iter'"):
         scipy.optimize.minimize(rosen, [0.0, 0.0], method=minimize, options={"max_itr": 1})
+
+
+def test_a_stop_iteration_within_a_difference_is_the_users():
+    values = iter([1.0, 2.0, 3.0])
+    with pytest.raises(StopIteration):
+        minimize(lambda x: next(values), np.zeros(4))

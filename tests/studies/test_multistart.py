@@ -1,4 +1,5 @@
 import json
+import math
 
 import casadi
 import pytest
@@ -43,6 +44,14 @@ def test_a_maximum_and_no_solution():
     assert not none.success and not none.solutions and none.outcomes == {"infeasible": 3}
     with pytest.raises(ValueError, match="starts must be at least 1"):
         adaptal.multistart(wells(), 0)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_start_that_raises_loses_no_other(jobs):
+    problem = adaptal.Problem(lambda x: (x[0] - 1) ** 2 + 0 * math.sqrt(x[0]), [1.2])
+    with pytest.warns(UserWarning, match="of the starts gave no result.*ValueError"):
+        best = adaptal.multistart(problem, 12, jobs=jobs)
+    assert best.x == pytest.approx([1], abs=1e-5) and best.outcomes["crashed"] > 0
 
 
 def test_from_the_shell(capsys):
