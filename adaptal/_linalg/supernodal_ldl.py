@@ -187,9 +187,12 @@ def _solve_lower(panels: Panels, values: Vector, x: Vector, part: Vector, sizes:
         left, start, top = first[panel], value_starts[panel], row_starts[panel]
         width, height = first[panel + 1] - left, row_starts[panel + 1] - top
         by_loops = height if (height - width) * width < _WORTH_A_CALL else width
-        if width == 1:  # Most panels are.
-            for i in range(1, height):
-                x[rows[_at(top + i)]] -= values[_at(start + i)] * x[_at(left)]
+        if width == 2:  # Most panels are: a slack and its row.
+            one = x[_at(left)]
+            other = x[_at(left + 1)] = x[_at(left + 1)] - values[_at(start + 2)] * one
+            for i in range(2, height):
+                at = _at(start + 2 * i)
+                x[rows[_at(top + i)]] -= values[at] * one + values[at + _at(1)] * other
             continue
         for i in range(1, by_loops):
             total = 0.0
@@ -212,11 +215,12 @@ def _solve_upper(panels: Panels, values: Vector, x: Vector, part: Vector, sizes:
         left, start, top = first[panel], value_starts[panel], row_starts[panel]
         width, height = first[panel + 1] - left, row_starts[panel + 1] - top
         by_loops = height if (height - width) * width < _WORTH_A_CALL else width
-        if width == 1:
-            total = x[_at(left)]
-            for i in range(1, height):
-                total -= values[_at(start + i)] * x[rows[_at(top + i)]]
-            x[_at(left)] = total
+        if width == 2:
+            one, other = x[_at(left)], x[_at(left + 1)]
+            for i in range(2, height):
+                at, known = _at(start + 2 * i), x[rows[_at(top + i)]]
+                one, other = one - values[at] * known, other - values[at + _at(1)] * known
+            x[_at(left)], x[_at(left + 1)] = one - values[_at(start + 2)] * other, other
             continue
         if by_loops < height:
             for i in range(height - width):
