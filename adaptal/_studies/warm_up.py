@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core.matrices import Vector
+from .._core.matrices import Sparse, Symmetric, Vector
 from .._core.rules import Rules
 from .._driver.run import Run
 from .._driver.solve import execute
 from .._forms.gate import Gate
+from .._linalg.refined import RefinedSystem
 from .._methods.barrier.options import AutoOptions
 from .._methods.registry import Method, resolve
 from .._methods.safeguarded.options import SafeguardedOptions
@@ -33,6 +34,16 @@ def warm_up(method: Method) -> None:
             run = Run(Gate(problem), problem.x0, None, method.tol, Rules(), 200, math.inf)
             execute(run, replace(method, options=method.options.changed(known)))
     run.judge.ruler.row_measures(run.judge.gate.completed(problem.x0))  # For other verdicts.
+    if method.interior:
+        _refine_a_solution()
+
+
+def _refine_a_solution() -> None:
+    """From a wrong first guess, since a tiny problem's own solves are exact."""
+    system = RefinedSystem("simplicial", np.zeros(1, bool))
+    entry = np.array([0, 1], np.int32), np.zeros(1, np.int32), np.ones(1)
+    system.factor(Symmetric(*entry), Sparse(*entry, columns=1), np.ones(1), 0.0)
+    system.solve(np.ones(2), rough=np.zeros(2))
 
 
 def _awkward_problem(size: int) -> Problem:
