@@ -1,6 +1,6 @@
 """Names that users type: `name?key=value` specs, and refusals that suggest the nearest name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_NAMES_LISTED = 30
@@ -15,6 +15,11 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> ValueError:
     if 0 < len(by_lower) <= _MOST_NAMES_LISTED:
         message += f" Choose from: {', '.join(by_lower.values())}."
     return ValueError(message)
+
+
+def abridged(items: Sequence[str], separator: str = ", ", most: int = 4) -> str:
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return separator.join(items[:most]) + rest
 
 
 def split_parameters(spec: str) -> tuple[str, dict[str, str]]:

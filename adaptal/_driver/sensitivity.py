@@ -10,6 +10,7 @@ import scipy.sparse
 from scipy.sparse.linalg import splu
 
 from .._core.matrices import Operator, Vector, row_norms, to_scipy, transpose_times
+from .._core.names import abridged
 from .._forms.gate import Gate
 from .._forms.scaling import with_scaled_columns
 from .._problem.arguments import finite_vector
@@ -136,9 +137,9 @@ class _ActiveSystem:
         n, name = self._problem.n, self._problem._name
         said = [
             f"the bound of variable {name('x', k)}" if k < n else f"constraint {name('c', k - n)}"
-            for k in limits[:6]
+            for k in limits
         ]
-        return ", ".join(said) + f" and {len(limits) - 6} more" * (len(limits) > 6)
+        return abridged(said, most=6)
 
     def _require_regular(self) -> None:
         """Inverse iteration finds what the matrix sends to 0."""
@@ -147,11 +148,8 @@ class _ActiveSystem:
             null = self._factors.solve(null)
             null /= np.linalg.norm(null)
         along, across = (np.r_[null[:n] * k, null[n:] * (1 - k)] for k in (1, 0))
-        if (
-            np.linalg.norm(self._matrix @ across)
-            < _SINGULAR * np.linalg.norm(across)
-            > 1e-3 * _SINGULAR
-        ):
+        share = np.linalg.norm(across)
+        if share > 1e-3 and np.linalg.norm(self._matrix @ across) < _SINGULAR * share:
             rows = self._active[abs(null[n:]) > 1e-2 * abs(null[n:]).max()]
             raise _NoDerivative(f"these active limits are dependent: {self._named(rows)}")
         if np.linalg.norm(self._matrix @ null) < _SINGULAR * np.linalg.norm(along):

@@ -67,10 +67,8 @@ def solve(
     """
     from .._core.result import Result
 
-    shown = {"verbose": verbose, "history": history, "callback": callback}
-    return Result(
-        result_fields(problem, method, x0, y0, tol, max_iter, time_limit, **shown, **options)
-    )
+    limits, shown = (tol, max_iter, time_limit), (verbose, history, callback)
+    return Result(result_fields(problem, method, x0, y0, *limits, *shown, **options))
 
 
 def result_fields(
@@ -81,10 +79,12 @@ def result_fields(
     tol: float | None = None,
     max_iter: int | None = None,
     time_limit: float | None = None,
+    verbose: bool = False,
+    history: bool = False,
+    callback: Callable[["Result"], Any] | None = None,
     **options: Any,
 ) -> dict[str, Any]:
     """`solve` for the commands, which need not wait for scipy.optimize."""
-    verbose, history, callback = (options.pop(k, None) for k in ("verbose", "history", "callback"))
     if not isinstance(problem, Problem):
         hint = "; adaptal.load turns a spec into one" if isinstance(problem, str) else ""
         raise TypeError(f"problem must be an adaptal.Problem, got {type(problem).__name__}{hint}")
@@ -99,7 +99,7 @@ def result_fields(
         rules=Rules(getattr(preset.options, "without", "")),
         max_iter=preset.max_iter if max_iter is None else checked("max_iter", max_iter, int),
         time_limit=math.inf if time_limit is None else checked("time_limit", time_limit, float),
-        log=IterationLog(bool(verbose)) if verbose or history else None,
+        log=IterationLog(verbose) if verbose or history else None,
         callback=callback,
     )
     if not 0 < run.tol < math.inf:

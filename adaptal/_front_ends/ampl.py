@@ -68,7 +68,9 @@ def _numbers(header: Header, primals: Iterable[float], duals: Iterable[float]) -
 
 def _suffixes(costs: Vector, sides: Vector) -> Iterator[str]:
     """The multipliers of bounds, under the names that Pyomo's, JuMP's and IPOPT's users read."""
-    for name, side in (("rc", 0), ("ipopt_zL_out", -1), ("ipopt_zU_out", 1)) if costs.size else ():
-        values = np.where(sides == -side if side else False, 0.0, costs) + 0.0
+    if not costs.size:
+        return
+    lower, upper = np.where(sides == 1, 0.0, costs), np.where(sides == -1, 0.0, costs)
+    for name, values in (("rc", costs), ("ipopt_zL_out", lower), ("ipopt_zU_out", upper)):
         yield f"suffix {_REAL_SUFFIX_OF_VARIABLES} {costs.size} {len(name) + 1} 0 0\n{name}"
-        yield "\n".join(f"{k} {value!r}" for k, value in enumerate(values.tolist()))
+        yield "\n".join(f"{k} {value + 0.0!r}" for k, value in enumerate(values.tolist()))

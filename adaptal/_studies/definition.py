@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from .._core.names import abridged
 from .._methods.registry import resolve
 from .code_digest import code_digest, comparable
 from .plain import plain
 from .runs import Entrant
 from .sources import Source
-from .store import abridged
 
 Definition: TypeAlias = dict[str, Any]
 

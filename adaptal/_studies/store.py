@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from .._core.names import abridged
 from .locking import try_lock
 from .tasks import Row
 from .versions import current_versions
@@ -59,11 +60,6 @@ def report_folder(chosen: str | os.PathLike[str] | None, study: Path | None) -> 
     if study is None:
         raise ValueError("this study has no folder; name one, as in report('my-report')")
     return study / "report"
-
-
-def abridged(items: Sequence[str], separator: str = ", ", most: int = 4) -> str:
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return separator.join(items[:most]) + rest
 
 
 def read_header(folder: Path) -> Header:

@@ -72,13 +72,13 @@ def solve_periods(
 def day_of(
     base: Case,
     load: Any,
-    hours: float = 1,
-    ramp: Any = None,
-    storage: Iterable[Storage] = (),
-    shed: float | None = None,
-    scenarios: Any = None,
-    form: str = "polar",
-    dc_lines: bool = False,
+    hours: float,
+    ramp: Any,
+    storage: Iterable[Storage],
+    shed: float | None,
+    scenarios: Any,
+    form: str,
+    dc_lines: bool,
 ) -> Day:
     if not (isinstance(hours, Real) and 0 < float(hours) < math.inf):
         raise ValueError(f"hours must be a positive number, got {hours!r}")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..._core.matrices import Indices
+from ..._core.names import abridged
 from ..._core.result import Result
 from ..._problem.problem import Problem
-from ..._studies.store import abridged
 from ..._studies.tasks import Row
 from .._model import Goal, OpfModel
 from .._model.joined import Joined

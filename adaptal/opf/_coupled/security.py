@@ -11,13 +11,13 @@ from tqdm import tqdm
 
 from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
+from ..._core.names import abridged
 from ..._core.result import Result, Status
 from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
 from ..._methods.registry import resolve
 from ..._studies.pool import Pool
 from ..._studies.settings import worker_count
-from ..._studies.store import abridged
 from ..._studies.tasks import Context, Row
 from .. import columns as col
 from .._case import Case
@@ -187,11 +187,13 @@ class _Rounds:
 
     def _screen(self, queue: list[str], enough: int) -> tuple[list[str], list[str], list[str]]:
         """Those that fail, the worst first; those that hold; and those that were not reached."""
-        task, done = self._task() if queue else None, 0
+        if not queue:
+            return [], [], []
+        task, done = self._task(), 0
         failing: list[str] = []
         bar: dict[str, Any] = {"unit": "scenario", "delay": 2, "leave": False}
         with tqdm(desc="Screening", total=len(queue), disable=not self._progress, **bar) as counter:
-            while task and done < len(queue) and (len(failing) < enough or self.hopeless):
+            while done < len(queue) and (len(failing) < enough or self.hopeless):
                 batch, done = queue[done : done + _BATCH], done + _BATCH
                 scenarios = (self._security.scenarios[label] for label in batch)
                 for row in self._run([replace(task, scenario=each) for each in scenarios]):

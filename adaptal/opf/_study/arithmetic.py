@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.matrices import Mask, Vector
-from ..._studies.store import abridged
+from ..._core.names import abridged
 from .. import columns as col
 from .._model import OpfModel
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..._core.names import abridged
 from ..._studies.definition import Definition, changes, members, solver_changes, solver_settings
 from ..._studies.plain import plain
-from ..._studies.store import abridged
 from .. import columns as col
 from .._case import Case
 from .edits import Scenario

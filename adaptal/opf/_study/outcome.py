@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.names import unknown_name
+from ..._core.names import abridged, unknown_name
 from ..._studies.report.formats import Table, as_csv, as_text
 from ..._studies.report.judges import mixed_judges_notice
-from ..._studies.store import Header, abridged, read_header, read_rows, report_folder
+from ..._studies.store import Header, read_header, read_rows, report_folder
 from ..._studies.tasks import Row
 from ..._studies.versions import merged_versions
 from .definition import KIND, SETTINGS, check_definition

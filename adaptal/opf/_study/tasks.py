@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.names import abridged
 from ..._core.result import Result
 from ..._methods.registry import resolve
 from ..._studies.plain import plain
 from ..._studies.runs import SOLVING, Entrant, failure_outcome, hard_limit
-from ..._studies.store import abridged
 from ..._studies.tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
 from ..._verdict import JUDGE_VERSION
 from .._case import Case, CaseError
