@@ -12,8 +12,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and cache on disk. Division by zero gives inf, as in NumPy."""
-    compiled = numba.njit(error_model="numpy")(function)
+    """Compile on first use and cache on disk. Division by zero gives inf, as in NumPy.
+
+    Write loops: one assignment of an array to a slice takes numba seconds to compile.
+    """
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
     install_hooks(compiled)
     return cast(Function, compiled)
 

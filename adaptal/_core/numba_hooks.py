@@ -5,11 +5,13 @@ its entries in an index that processes race for. Where an internal is not as exp
 kernel is compiled in memory.
 """
 
+import gc
 import hashlib
 import pickle
 import sys
-from contextlib import suppress
-from functools import cache
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -40,12 +42,31 @@ _stamps: dict[str, tuple[object, bytes | None]] = {}
 def install_hooks(dispatcher: Any) -> None:
     with suppress(AttributeError):
         # numba sets itself up and loads its extensions before it takes the compiler's lock.
-        dispatcher._compile_for_args = off_the_clock()(dispatcher._compile_for_args)
+        dispatcher._compile_for_args = _compiling()(dispatcher._compile_for_args)
+        dispatcher.get_call_template = partial(_without_literals, dispatcher.get_call_template)
     with suppress(Exception):
         function = dispatcher.py_func
         # The values that a closure holds are compiled in, and are in no file.
         if function.__closure__ is None and (stamp := _stamp(function.__module__)):
             dispatcher._cache = _KernelCache(function, stamp, dispatcher._cache)
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """The garbage collector would spend a seventh of that time on the compiler's objects."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with off_the_clock():
+            yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _without_literals(template: Any, arguments: Any, keywords: Any) -> Any:
+    """Or a kernel would be compiled anew for each constant that another one passes it."""
+    return template(tuple(map(numba.types.unliteral, arguments)), keywords)
 
 
 def _stamp(module: str) -> bytes | None:

@@ -42,6 +42,8 @@ def _sizes(model: Model, point: Point) -> Vector:
 
 @kernel
 def _largest(gradient: Vector, rows: Vector, c: Vector, cl: Vector, cu: Vector) -> Vector:
-    sizes = np.full(1 + c.size, largest(gradient))
-    sizes[1:] = np.maximum(rows, np.maximum(cl - c, c - cu))
+    sizes = np.empty(1 + c.size)
+    sizes[0] = largest(gradient)
+    for j in range(c.size):
+        sizes[1 + j] = max(rows[j], cl[j] - c[j], c[j] - cu[j])
     return sizes

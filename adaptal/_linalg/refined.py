@@ -181,10 +181,16 @@ def _start(
     return weights, residual, np.sqrt(size), np.sqrt(error)
 
 
+@kernel
 def _orthogonalize(direction: Vector, image: Vector, earlier: Vector, its_image: Vector) -> None:
-    share = float(image @ its_image) / max(float(its_image @ its_image), 1e-300)
-    direction -= share * earlier
-    image -= share * its_image
+    """Not by NumPy, whose BLAS threads would wake up and compete with those of SciPy's."""
+    cross = square = 0.0
+    for i in range(image.size):
+        cross, square = cross + image[i] * its_image[i], square + its_image[i] ** 2
+    share = cross / max(square, 1e-300)
+    for i in range(image.size):
+        direction[i] -= share * earlier[i]
+        image[i] -= share * its_image[i]
 
 
 @kernel

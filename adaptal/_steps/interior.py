@@ -52,7 +52,10 @@ def measure_errors(
 @kernel
 def count_bounds(lower: Vector, upper: Vector) -> int:
     """The finite ones, without those that are equal."""
-    return int(np.isfinite(lower).sum() + np.isfinite(upper).sum() - 2 * (lower == upper).sum())
+    count = 0
+    for i in range(lower.size):
+        count += (lower[i] > -np.inf) + (upper[i] < np.inf) if lower[i] != upper[i] else 0
+    return count
 
 
 @kernel
