@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.names import abridged
 from .._core.status import Status
 from .._forms.model import Point, excess
 from .._methods.contract import Outcome
@@ -86,7 +87,7 @@ def _conflict(run: Run, point: Point) -> str:
     amounts = abs(excess(run.gate, point))
     rows, worst = rows_in_conflict(run.gate, point, run.judge.sizes.x), amounts.argmax()
     name = partial(run.gate.problem._name, "c")
-    listed = ", ".join(map(name, rows[:10])) + f" and {rows.size - 10} more" * (rows.size > 10)
+    listed = abridged([name(row) for row in rows], most=10)
     conflict = f"Constraints {listed} are in conflict. " * (rows.size > 1)
     return f"{conflict}Constraint {name(int(worst))} is off the most, by {amounts[worst]:.3g}."
 

@@ -29,8 +29,7 @@ def measure_units(model: Model) -> Units:
     if sizes.min() < _TINY:
         x = model.start.x
         with suppress(NotFiniteError):
-            probe = model.evaluate(nearby(model, x, 0.2, skew_direction(x.size)))
-            model.differentiate(probe)
+            probe = model.completed(nearby(model, x, 0.2, skew_direction(x.size)))
             sizes = np.maximum(sizes, _sizes(model, probe))
     units = np.where((sizes > _NOISE) & (sizes < _TINY), sizes, 1.0)
     return Units(float(units[0]), units[1:])

@@ -104,10 +104,6 @@ class ApproximatedFunctions:
         weights = np.split(np.concatenate([[1.0], y]), self._ends[:-1])
         return np.max(list(map(PieceEvaluator.rounding, self.evaluators, weights)), axis=0)
 
-    def rounding_error(self, y: Vector) -> float:
-        """The largest of the `rounding_errors`."""
-        return float(self.rounding_errors(y).max())
-
     def values(self, x: Vector) -> tuple[float, Vector]:
         values = np.concatenate([evaluator.values(x) for evaluator in self.evaluators])
         return float(values[0]), values[1:]

@@ -116,9 +116,14 @@ class Problem:
         """The same problem with other values of the parameters. Nothing is built anew."""
         if self._p is None:
             raise ValueError("the problem has no parameters; state it with p=...")
-        other = copy(self)
+        other = self._copy()
         other._p = finite_vector("p", values, self._p.size)
         other._functions = self._functions_at(other._p)
+        return other
+
+    def _copy(self) -> Self:
+        """It shares the functions, but has a start and limits of its own."""
+        other = copy(self)
         for name in ("x0", "xl", "xu", "cl", "cu"):
             setattr(other, name, getattr(self, name).copy())
         return other

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from numbers import Integral
 from typing import Any
 
@@ -24,5 +24,8 @@ def mapper(workers: Any) -> Iterator[Callable[..., Iterable[Any]] | None]:
         yield lambda function, points: pool.map(partial(_call, cloudpickle.dumps(function)), points)
 
 
+_loaded = lru_cache(maxsize=16)(cloudpickle.loads)  # Once in each process, not for each point.
+
+
 def _call(function: bytes, x: Any) -> Any:
-    return cloudpickle.loads(function)(x)
+    return _loaded(function)(x)

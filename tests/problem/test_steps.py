@@ -150,7 +150,7 @@ def test_the_rounding_error_covers_a_slope_that_rounding_hides(cast):
     for slope in 10.0 ** -np.arange(1, 16):
         problem = Problem(lambda x, s=slope: cast(1.2345 + s * x[0] + x[0] ** 2), [0])
         functions, (gradient, _) = started(problem)
-        assert abs(gradient[0] - slope) <= 10 * functions.rounding_error(np.empty(0))
+        assert abs(gradient[0] - slope) <= 10 * functions.rounding_errors(np.empty(0))[0]
 
 
 def test_round_numbers_are_not_taken_for_a_short_format():

@@ -89,7 +89,6 @@ class Restoration:
         """The neighbour, off its bounds, if it is still less violated there."""
         model, point = self._model, self._iterate.point
         with suppress(NotFiniteError):
-            inside = model.evaluate(pushed_inside(neighbour.x, model.xl, model.xu, self.margin))
-            model.differentiate(inside)
+            inside = model.completed(pushed_inside(neighbour.x, model.xl, model.xu, self.margin))
             return inside if inside.c @ inside.c < point.c @ point.c else None
         return None

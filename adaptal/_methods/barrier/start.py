@@ -92,9 +92,7 @@ def warm_iterate(
         barrier = min(max(1e-7 * error * error, 1e-14), Start.barrier)
     margin = np.minimum(barrier / np.maximum(abs(slope), barrier**0.5), Start.cold_margin)
     with suppress(NotFiniteError):
-        inside = model.evaluate(pushed_inside(point.x, model.xl, model.xu, margin))
-        model.differentiate(inside)
-        point = inside
+        point = model.completed(pushed_inside(point.x, model.xl, model.xu, margin))
     x = point.x
     lower, upper = central_duals(model, x, barrier)
     near_lower, near_upper = x - model.xl < 1, model.xu - x < 1

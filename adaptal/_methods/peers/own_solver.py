@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -110,9 +109,7 @@ def _number(answer: Mapping[str, Any], field: str, kind: type = float, default: 
 
 def _lent_problem(run: Run, calls: Counter[str]) -> Problem:
     """A copy that starts at this solve's x0 and counts its calls; changing it harms nobody."""
-    problem = copy(run.gate.problem)
-    for name in ("xl", "xu", "cl", "cu"):
-        setattr(problem, name, getattr(problem, name).copy())
+    problem = run.gate.problem._copy()
     problem.x0 = run.x0.copy()
 
     def counting(name: str) -> Callable[..., Any]:

@@ -38,8 +38,7 @@ class Acceleration:
                 break
             target, y = step
             try:
-                point = model.evaluate(np.clip(target, model.xl, model.xu))
-                model.differentiate(point)
+                point = model.completed(np.clip(target, model.xl, model.xu))
             except NotFiniteError:
                 break
             y = np.where(model.cl == 0, y, np.maximum(y, 0.0))
@@ -78,7 +77,7 @@ class Acceleration:
         """False where the Lagrangian curves down along the active constraints."""
         return any(
             self._system.factor(
-                hessian, rows, np.where(held, self.held, shift), self.dual_shift, True
+                hessian, rows, np.where(held, self.held, shift), self.dual_shift
             )
             for shift in self.shifts
         )
