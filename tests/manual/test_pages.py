@@ -3,16 +3,26 @@
 import os
 import re
 import sysconfig
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from scripts.update_manual import run_examples
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def examples(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+def has_examples(page):
+    return "```python" in page.read_text("utf-8")
+
+
+def words(output):
+    """Its text and its decimals. Residuals, counts and the winner of a tie hang on rounding."""
+    stable = re.sub(r"\S+e[-+]\d\S*|(?<![\d.])\d+(?!\.?\d)", "", output)
+    parts = re.split(r"(-?\d+\.\d+)", " ".join(stable.split()))
+    return [float(part) if k % 2 else part.strip() for k, part in enumerate(parts)]
 
 
 def prose(page):
@@ -24,11 +34,19 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
+def test_the_examples_of_a_page_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
-    exec(compile("\n".join(examples(page)), page.name, "exec"), {"__name__": "manual"})
+    for example, printed in run_examples(page.read_text("utf-8"), shell=False):
+        if example["shown"] is not None:
+            assert words(printed) == pytest.approx(words(example["shown"]), rel=0.03, abs=0.011)
+
+
+@pytest.mark.parametrize("module", ["", ".opf", ".terms", ".steering", ".collection_tools"])
+def test_the_api_page_has_every_public_name(module):
+    named = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    assert set(import_module(f"adaptal{module}").__all__) <= named
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
