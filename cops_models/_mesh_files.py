@@ -13,7 +13,9 @@ from adaptal.collection_tools import read_text
 from ._mesh import Floats, Mesh, outer_sides
 
 _MAX_BYTES = 200_000_000
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LONGEST_ROW = 100_000
+_ROW = re.compile(r"([^\s#][^#\n]*)|#.*")  # or a comment
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,15 @@ def read_mesh(stem: str, dimension: int, fields: tuple[str, ...] = ()) -> tuple[
 def _read_table(name: str, columns: tuple[str, ...]) -> _Table:
     path = Path(name).expanduser()
     rows, line_numbers = [], []
-    for line_number, line in enumerate(read_text(path, _MAX_BYTES).split("\n"), start=1):
-        words = line.partition("#")[0].split()
-        if not words:
+    text, line_number, start = read_text(path, _MAX_BYTES), 1, 0
+    # Not split into lines: a wrong file would take many times its size before it is refused.
+    for row in _ROW.finditer(text):
+        line_number += text.count("\n", start, row.start())
+        start, place = row.start(), f"{path}, line {line_number}"
+        if row.end(1) - start > _LONGEST_ROW:
+            raise ValueError(f"{place}: far too long for {len(columns)} numbers")
+        if not (words := row[1] and row[1].split()):
             continue
-        place = f"{path}, line {line_number}"
         for word in words:
             if not (_NUMBER.fullmatch(word) and math.isfinite(float(word))):
                 raise ValueError(

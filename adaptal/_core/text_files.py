@@ -6,11 +6,18 @@ import io
 import secrets
 import shutil
 import zlib
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
+from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
+from typing import Self
 
 _GZIP_MARK = b"\x1f\x8b"
 _PIECE_BYTES = 1 << 20
+_LONGEST_LINE = 4_000_000
+_NARROW = ("utf-8", "cp1252", "latin-1")  # cp1252 is Latin-1 with the letters that Windows adds.
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,41 +31,154 @@ class FileContentError(ValueError):
     """A file that is too large, damaged or not text. The message begins with its path."""
 
 
+class InputFile:
+    """A file, gzipped or not, read in pieces, so that a wrong one can be refused by its start.
+
+    Use it in a `with` block. Each method reads from the beginning. The limit on the size holds
+    before and after unpacking.
+    """
+
+    def __init__(self, path: Path, max_bytes: int) -> None:
+        self.path, self._max_bytes, self._streams = path, max_bytes, ExitStack()
+        self._piped: bytes | None = None
+
+    def __enter__(self) -> Self:
+        with ExitStack() as on_failure:
+            on_failure.push(self._streams)
+            if self.path.is_file():
+                self._check_size(self.path.stat().st_size, "file")
+            else:  # A pipe can be read only once.
+                self._piped = b"".join(self._pieces_of(self._open(), "file"))
+            self.head = next(self._unpacked(), b"")
+            self.is_large = len(self.head) == _PIECE_BYTES  # Else the head is all of it.
+            on_failure.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._streams.close()
+
+    def content(self) -> bytes:
+        whole = io.BytesIO()  # A join would hold it twice.
+        whole.writelines(self._pieces())
+        return whole.getvalue()
+
+    def text(self) -> str:
+        """Of UTF-8, UTF-16, marked UTF-32 or else Latin-1. Every line end becomes a line feed."""
+        return "".join(self._text_pieces())
+
+    def text_head(self) -> str:
+        return next(self._text_pieces())
+
+    def lines(self) -> Iterator[str]:
+        """Those of `text`, without their ends."""
+        return chain.from_iterable(self._blocks_of_lines())
+
+    def _open(self) -> io.BufferedIOBase:
+        stream = self.path.open("rb") if self._piped is None else io.BytesIO(self._piped)
+        return self._streams.enter_context(stream)
+
+    def _check_size(self, size: int, subject: str) -> None:
+        if size > self._max_bytes:
+            limit = f"{self._max_bytes / 1e6:g} MB"
+            raise FileContentError(
+                f"{self.path}: the {subject} is larger than the limit of {limit}"
+            )
+
+    def _pieces_of(self, stream: io.BufferedIOBase, subject: str) -> Iterator[bytes]:
+        size = 0
+        while piece := stream.read(_PIECE_BYTES):
+            self._check_size(size := size + len(piece), subject)
+            yield piece
+
+    def _unpacked(self) -> Iterator[bytes]:
+        stream = self._open()
+        is_packed = stream.read(len(_GZIP_MARK)) == _GZIP_MARK
+        stream.seek(0)
+        if not is_packed:
+            yield from self._pieces_of(stream, "file")
+            return
+        try:
+            yield from self._pieces_of(gzip.GzipFile(fileobj=stream), "unpacked file")
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            fault = f"damaged or truncated gzip file ({error})"
+            raise FileContentError(f"{self.path}: {fault}") from None
+
+    def _pieces(self) -> Iterable[bytes]:
+        return self._unpacked() if self.is_large else [self.head]
+
+    def _decoded(self, encoding: str) -> Iterator[str]:
+        decoder, size = codecs.getincrementaldecoder(encoding)(), 0
+        is_narrow = encoding in _NARROW
+        try:
+            for piece in self._pieces():
+                is_first, size = not size, size + len(piece)
+                unmarked = piece.removeprefix(codecs.BOM_UTF8) if is_first and is_narrow else piece
+                if "\0" in (text := decoder.decode(unmarked)):
+                    fault = "not a text file (it contains NUL characters)"
+                    raise FileContentError(f"{self.path}: {fault}")
+                yield text
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError as error:
+            if is_narrow:
+                raise
+            byte = size - len(error.object) + error.start
+            fault = f"not a text file, or damaged {encoding.upper()} (byte {byte})"
+            raise FileContentError(f"{self.path}: {fault}") from None
+
+    @cached_property
+    def _narrow_encoding(self) -> str:
+        """The first in which the whole file can be read."""
+        for encoding in _NARROW[:-1]:
+            with suppress(UnicodeDecodeError):
+                deque(self._decoded(encoding), maxlen=0)
+                return encoding
+        return _NARROW[-1]
+
+    def _raw_text(self) -> Iterator[str]:
+        if encoding := _wide_encoding(self.head):
+            yield from self._decoded(encoding)
+            return
+        # The encoding takes a pass through the file, and so is not asked for until it matters.
+        for count, text in enumerate(self._decoded("latin-1")):
+            if not text.isascii():
+                yield from islice(self._decoded(self._narrow_encoding), count, None)
+                return
+            yield text
+
+    def _text_pieces(self) -> Iterator[str]:
+        held = ""  # What may be part of a line end, or the end-of-file mark of DOS.
+        for piece in self._raw_text():
+            text = held + piece
+            end = max(len(text.rstrip("\r\x1a")), len(text) - 3) if self.is_large else len(text)
+            held = text[end:]
+            yield _with_line_feeds(text[:end] if self.is_large else text.removesuffix("\x1a"))
+        yield _with_line_feeds(held.removesuffix("\x1a"))
+
+    def _blocks_of_lines(self) -> Iterator[list[str]]:
+        count, rest = 0, ""
+        for piece in self._text_pieces():
+            lines = (rest + piece).split("\n")
+            if len(lines[0]) > _LONGEST_LINE:  # No other can be longer than a piece.
+                raise FileContentError(
+                    f"{self.path}, line {count + 1}: the line has more than {_LONGEST_LINE:,} "
+                    "characters; is this the right file?"
+                )
+            rest = lines.pop()
+            count += len(lines)
+            yield lines
+        yield [rest] if rest else []
+
+
 def read_text(path: Path, max_bytes: int) -> str:
-    """The text of a file, gzipped or not; see `read_bytes` and `decode_text`."""
-    return decode_text(read_bytes(path, max_bytes), path)
+    """The text of a file, gzipped or not, in any usual encoding and with line feeds alone."""
+    with InputFile(path, max_bytes) as file:
+        return file.text()
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
-    """The content of a file, unpacked if gzipped. The limit holds before and after unpacking."""
-    with path.open("rb") as stream:
-        data = _read_at_most(stream, max_bytes, f"{path}: the file")
-    if not data.startswith(_GZIP_MARK):
-        return data
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as unpacked:
-            return _read_at_most(unpacked, max_bytes, f"{path}: the unpacked file")
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise FileContentError(f"{path}: damaged or truncated gzip file ({error})") from None
-
-
-def decode_text(data: bytes, path: Path) -> str:
-    """Decode UTF-8, UTF-16, marked UTF-32 or else Latin-1. Every line end becomes a line feed."""
-    if encoding := _wide_encoding(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            raise FileContentError(
-                f"{path}: not a text file, or damaged {encoding.upper()} (byte {error.start})"
-            ) from None
-    else:
-        text = _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
-    if "\0" in text:
-        raise FileContentError(f"{path}: not a text file (it contains NUL characters)")
-    if "\r" in text:
-        # The doubled CR is what a CRLF file becomes when Windows converts it once more.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.removesuffix("\x1a")  # the end-of-file mark of DOS
+    """The content of a file, unpacked if gzipped."""
+    with InputFile(path, max_bytes) as file:
+        return file.content()
 
 
 def write_text(path: Path, pieces: Iterable[str]) -> None:
@@ -81,16 +201,6 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _read_at_most(stream: io.BufferedIOBase, max_bytes: int, subject: str) -> bytes:
-    pieces, size = [], 0
-    while piece := stream.read(_PIECE_BYTES):
-        size += len(piece)
-        if size > max_bytes:
-            raise FileContentError(f"{subject} is larger than the limit of {max_bytes / 1e6:g} MB")
-        pieces.append(piece)
-    return b"".join(pieces)
-
-
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -103,12 +213,8 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_narrow(data: bytes) -> str:
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    try:
-        return data.decode("cp1252")  # Latin-1, with the letters that Windows adds to it
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+def _with_line_feeds(text: str) -> str:
+    if "\r" not in text:
+        return text
+    # The doubled CR is what a CRLF file becomes when Windows converts it once more.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -22,7 +22,7 @@ class Records:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.line = 0
+        self.line = 1
         self._square: dict[tuple[int, int], Stated] = {}
         self.begin_section()
 

@@ -1,7 +1,8 @@
 """The division of an MPS file into sections."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 
 from .fields import LineError, quoted
 from .program import Program
@@ -24,20 +25,21 @@ _WITH_ARGUMENTS = (*_SETTINGS, "QSECTION", "QCMATRIX", "CSECTION")
 _MAXIMIZE = {"MIN": False, "MINIMIZE": False, "MAX": True, "MAXIMIZE": True}
 
 
-def parse(lines: list[str], split: Callable[[str, bool], list[str]]) -> Program:
+def parse(lines: Iterator[str], split: Callable[[str, bool], list[str]]) -> Program:
     """Read the file with `split` as the way from a data line to its fields."""
-    sections = _Sections(split)
+    sections, first = _Sections(split), next(lines, "")
     try:
-        for line, text in enumerate(lines, 1):
-            sections.records.line = line
-            if text.strip() and not text.startswith("*"):
-                sections.read(text)
+        for line, text in enumerate(chain([first], lines), 1):
+            if text.strip():
+                sections.records.line = line
+                if text[0] != "*":
+                    sections.read(text)
         program = sections.finish()
     except LineError as error:
         error.reached = sections.records.line
         error.line = error.line or error.reached
         raise
-    if lines[0].upper().startswith("*SENSE:MAX") and "OBJSENSE" not in sections.seen:
+    if first.upper().startswith("*SENSE:MAX") and "OBJSENSE" not in sections.seen:
         program.remark(1, "this is only a comment: without OBJSENSE MAX the objective is minimized")
     return program
 
@@ -87,7 +89,7 @@ class _Sections:
 
     def _without_comment(self, text: str) -> str:
         """From the third word on, a $ starts a comment, unless it starts a declared name."""
-        for match in list(re.finditer(r"\S+", text))[2:]:
+        for match in islice(re.finditer(r"\S+", text), 2, None):
             word = match[0]
             if (
                 word[0] == "$"

@@ -36,23 +36,27 @@ class Header:
 class _Lines:
     """Without comments and blank lines."""
 
-    def __init__(self, data: bytes) -> None:
-        self._data, self.start, self.end = data, 0, 0
+    def __init__(self, data: bytes, has_more: bool) -> None:
+        self._data, self._has_more = data + b"\n" * has_more, has_more
+        self.start = self.end = 0
 
     def next(self) -> str:
         while end := self._data.find(b"\n", self.end) + 1:
             self.start, self.end = self.end, end
             if line := self._data[self.start : end][:1000].partition(b"#")[0].strip():
                 return line.decode(errors="replace")
+        if self._has_more:
+            raise ValueError("not a .nl file: its first megabyte holds no header")
+        if not self._data.strip():
+            self.start = 0
+            raise ValueError("the file is empty")
         raise ValueError("the file is truncated: it ends in its header")
 
 
-def read_header(data: bytes, relax_integrality: bool) -> Header:
-    """Counts are only compared with what the file holds; nothing is allocated by them."""
-    source = _Lines(data)
+def read_header(head: bytes, has_more: bool, relax_integrality: bool) -> Header:
+    """From the start of a file. Nothing is allocated by its counts, which may be wrong."""
+    source = _Lines(head, has_more)
     try:
-        if not data or data.isspace():
-            raise ValueError("the file is empty")
         return _header(source, relax_integrality)
     except ValueError as error:
         raise NlError(str(error), source.start) from None

@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from ..._core.matrices import Vector
-from ..._core.text_files import FileContentError, decode_text, read_bytes, read_text
+from ..._core.text_files import FileContentError, InputFile
 from ..._problem.problem import Problem, name_in
 from ..._terms.model import Model
 from .complementarity import Reformulation
@@ -88,8 +89,11 @@ class NlModel:
 def _listed(path: Path, suffix: str, count: int) -> list[str]:
     """The names in the file beside it, unless that is missing or of another model."""
     stem = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-    with suppress(OSError, FileContentError):
-        if len(names := read_text(stem.with_suffix(suffix), _MAX_BYTES).splitlines()) == count:
+    with (
+        suppress(OSError, FileContentError),
+        InputFile(stem.with_suffix(suffix), _MAX_BYTES) as file,
+    ):
+        if len(names := list(islice(file.lines(), count + 1))) == count:
             return names
     return []
 
@@ -110,12 +114,14 @@ def read_model(
 
 
 def _read_segments(path: Path, relax_integrality: bool) -> Segments:
-    data = read_bytes(path, _MAX_BYTES)
-    if not (binary := data.startswith(b"b")):
-        data = decode_text(data, path).encode()
     header = None
     try:
-        header = read_header(data, relax_integrality)
+        with InputFile(path, _MAX_BYTES) as file:
+            binary = file.head.startswith(b"b")
+            data = file.head if binary else file.text_head().encode()
+            header = read_header(data, file.is_large, relax_integrality)
+            if file.is_large:
+                data = file.content() if binary else file.text().encode()
         return Segments(header, Records(data, header))
     except NlError as error:
         line = data.count(b"\n", 0, error.offset) + 1

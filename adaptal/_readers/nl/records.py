@@ -114,6 +114,8 @@ def _scan_text(text: Any, at: int, table: Any, words: Any, places: Any) -> tuple
         if text[at] <= ord(" "):
             if text[at] == ord("\n") and field >= 0:
                 count, field = count + 1, -1
+                if (tags[count - 1] or count == 1) and not KNOWN[tags[count - 1]]:
+                    break  # It is refused, whatever follows.
             at += 1
             continue
         if field < 0:

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adaptal._core.text_files import FileContentError, read_bytes, read_text
+from adaptal._core.text_files import FileContentError, InputFile
 from adaptal.opf._case import Case, CaseError, TableError
 from adaptal.opf._files import named
 from adaptal.opf._files.budget import Budget
 from adaptal.opf._files.fields import VERSION_1_FIELDS, case_from_fields, find_fields
-from adaptal.opf._files.mat_file import case_from_mat
+from adaptal.opf._files.mat_file import case_from_mat, mat_content
 from adaptal.opf._files.matrices import copy_value
 from adaptal.opf._files.scanner import Scanner, ScriptError
 from adaptal.opf._files.script import Script, printable
+from adaptal.opf._files.statements import StatementParser
 from adaptal.opf._files.structs import fields_of, struct_of
 
 MAX_BYTES = 250_000_000
@@ -23,6 +24,31 @@ _MAX_CHAIN = 8
 _SUFFIXES = (".mat", ".m")  # in the order in which MATPOWER's loadcase tries them
 _COST_OF_LOADING = 100_000
 _COST_OF_MAT_FILE = 3_000_000  # it takes a child process
+_CHECKED_START, _NEAR_CUT = 20_000, 100  # characters
+
+
+def script_text(file: InputFile) -> str:
+    """The file's text. A large one is not read on if its first statements cannot be parsed."""
+    if file.is_large:
+        start = file.text_head()[:_CHECKED_START]
+        scanner = Scanner(start)
+        try:
+            StatementParser(scanner).skip_file()
+        except RecursionError:
+            pass  # The run reports it.
+        except ScriptError as error:
+            if scanner.token.start < len(scanner.code) - _NEAR_CUT:
+                line = scanner.line_of(error.position or 0)
+                raise _fault_in(file.path, start, line, str(error)) from None
+    return file.text()
+
+
+def _fault_in(path: Path, text: str, line: int, cause: str) -> CaseError:
+    start = 0
+    for _ in range(line - 1):
+        start = text.index("\n", start) + 1
+    shown = printable(text[start : start + 400].partition("\n")[0], 100)
+    return CaseError(f"{path}, line {line}: {cause}\n    {shown}".rstrip())
 
 
 def case_from_script(text: str, name: str, path: Path) -> Case:
@@ -79,8 +105,7 @@ class _ScriptFile:
 
     def _fault(self, cause: str, position: int | None = None) -> CaseError:
         line = self._scanner.line_of(self._script.position if position is None else position)
-        shown = printable(self._text.split("\n", line)[line - 1], 100)
-        return CaseError(f"{self._path}, line {line}: {cause}\n    {shown}".rstrip())
+        return _fault_in(self._path, self._text, line, cause)
 
     def _result(self) -> dict[str, Any]:
         variables, outputs = self._script.variables, self._script.outputs
@@ -166,14 +191,16 @@ class _Loader:
             raise ScriptError(f"the files load each other in a circle: {shown}")
         if len(chain) > _MAX_CHAIN:
             raise ScriptError(f"more than {_MAX_CHAIN} files load each other in a chain: {shown}")
-        text = read_text(path, MAX_BYTES)
+        with InputFile(path, MAX_BYTES) as source:
+            text = script_text(source)
         self.budget.allow_for_file(len(text))
         self.budget.spend(len(text))
         file = _ScriptFile(text, _Loader(chain, self.budget, self.loaded))
         return _Loaded(file.run(), file.is_struct_function)
 
     def _read_mat(self, path: Path) -> _Loaded:
-        data = read_bytes(path, MAX_BYTES)
+        with InputFile(path, MAX_BYTES) as source:
+            data = mat_content(source)
         self.budget.allow_for_file(len(data))
         self.budget.spend(_COST_OF_MAT_FILE + len(data))
         case = case_from_mat(data, path.stem, path, MAX_BYTES)

@@ -1,5 +1,6 @@
 """Reading a case from a MATLAB `.mat` file."""
 
+import io
 import pickle
 import subprocess
 import sys
@@ -8,21 +9,42 @@ from typing import Any
 
 import numpy as np
 
+from adaptal._core.text_files import InputFile
 from adaptal.opf._case import Case, CaseError
 from adaptal.opf._files.expressions import MAX_DEPTH
 from adaptal.opf._files.fields import case_from_fields, find_fields, simplify
 
 _MAX_SECONDS = 60
+_DAMAGED = "damaged, truncated or not a MAT-file"
 _ADVICE = "save it with save('case.mat', 'mpc', '-v7')"
 # SciPy's compiled reader can crash the interpreter on a damaged file, so it runs apart.
 _LOADER = """
 import io, pickle, sys
-from scipy.io import loadmat
-data = pickle.dumps(loadmat(io.BytesIO(sys.stdin.buffer.read())))
+from scipy.io import loadmat, whosmat
+file = io.BytesIO(sys.stdin.buffer.read())
+try:  # Other data are not unpacked.
+    has_case = any(name == "bus" or kind in ("struct", "object") for name, _, kind in whosmat(file))
+except Exception:  # It fails on some files that can be loaded.
+    has_case = True
+data = pickle.dumps(loadmat(file) if has_case else {})
 if len(data) > int(sys.argv[1]):
     sys.exit(f"unpacked, it is larger than the limit of {int(sys.argv[1]) / 1e6:g} MB")
 sys.stdout.buffer.write(data)
 """
+
+
+def mat_content(file: InputFile) -> bytes:
+    """The file's bytes, unless its start shows that it is no MAT-file that can be read."""
+    from scipy.io.matlab import MatReadError, matfile_version  # Other formats need no scipy.io.
+
+    if file.head.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
+        fault = f"version 7.3 (HDF5) and Octave's text format are not read; {_ADVICE}"
+        raise CaseError(f"{file.path}: {fault}")
+    try:
+        matfile_version(io.BytesIO(file.head))
+    except (MatReadError, ValueError, IndexError):
+        raise CaseError(f"{file.path}: {_DAMAGED} (it lacks the header of one)") from None
+    return file.content()
 
 
 def case_from_mat(data: bytes, name: str, path: Path, max_bytes: int) -> Case:
@@ -35,8 +57,6 @@ def case_from_mat(data: bytes, name: str, path: Path, max_bytes: int) -> Case:
 
 
 def _load(data: bytes, max_bytes: int) -> dict[str, Any]:
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
-        raise CaseError(f"version 7.3 (HDF5) and Octave's text format are not read; {_ADVICE}")
     command = [sys.executable, "-P", "-c", _LOADER, str(max_bytes)]
     try:
         loader = subprocess.run(command, input=data, capture_output=True, timeout=_MAX_SECONDS)
@@ -44,7 +64,7 @@ def _load(data: bytes, max_bytes: int) -> dict[str, Any]:
         raise CaseError(f"damaged or too large: not read within {_MAX_SECONDS} s") from None
     if loader.returncode:
         cause = loader.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise CaseError(f"damaged, truncated or not a MAT-file ({cause or 'unreadable data'})")
+        raise CaseError(f"{_DAMAGED} ({cause or 'unreadable data'})")
     return pickle.loads(loader.stdout)  # written by the loader above, not taken from the file
 
 

@@ -5,9 +5,9 @@ table from any path given in its place. So it sees only a copy that has neither.
 """
 
 import json
-from pathlib import Path
 from typing import Any
 
+from adaptal._core.text_files import InputFile
 from adaptal.opf._case import CaseError
 
 _NET = ("pandapower.auxiliary", "pandapowerNet")
@@ -16,7 +16,11 @@ _NUMPY_TYPES = "array bool bool_ float32 float64 int8 int16 int32 int64 uint8 ui
 _VALUES = (("builtins", "tuple"), *(("numpy", name) for name in _NUMPY_TYPES.split()))
 
 
-def net_from_json(text: str, path: Path) -> Any:
+def net_from_json(file: InputFile) -> Any:
+    path = file.path
+    # Parsed, JSON takes many times its size. A net names the module of each object in it.
+    could_be_net = not file.is_large or "_module" in file.text_head()
+    text = file.text() if could_be_net else "null"
     try:
         content = _data_only(text)
     except json.JSONDecodeError as error:

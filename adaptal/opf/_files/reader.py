@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from adaptal._core.text_files import FileContentError, decode_text, read_bytes
+from adaptal._core.text_files import FileContentError, InputFile
 from adaptal.opf._case import Case, CaseError
 from adaptal.opf._files import named
 from adaptal.opf._files.fields import case_from_fields
-from adaptal.opf._files.m_file import MAX_BYTES, case_from_script
-from adaptal.opf._files.mat_file import case_from_mat
+from adaptal.opf._files.m_file import MAX_BYTES, case_from_script, script_text
+from adaptal.opf._files.mat_file import case_from_mat, mat_content
 from adaptal.opf._files.pandapower_json import net_from_json
 from adaptal.opf._files.pandapower_net import case_from_net, is_net
 from adaptal.opf._files.raw import case_from_raw
@@ -53,16 +53,15 @@ def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case
 
 def _read_file(path: Path) -> Case:
     unpacked = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    name, suffix = unpacked.stem, unpacked.suffix.lower()
     try:
-        data = read_bytes(path, MAX_BYTES)
-        if unpacked.suffix.lower() == ".mat" or data.startswith(b"MATLAB 5.0 MAT-file"):
-            return case_from_mat(data, unpacked.stem, path, MAX_BYTES)
-        text = decode_text(data, path)
+        with InputFile(path, MAX_BYTES) as file:
+            if suffix == ".mat" or file.head.startswith(b"MATLAB 5.0 MAT-file"):
+                return case_from_mat(mat_content(file), name, path, MAX_BYTES)
+            if suffix == ".raw":
+                return case_from_raw(file.lines(), name, path)
+            if suffix == ".json":
+                return case_from_net(net_from_json(file), name, str(path))
+            return case_from_script(script_text(file), name, path)
     except FileContentError as error:
         raise CaseError(str(error)) from None
-    del data
-    if unpacked.suffix.lower() == ".raw":
-        return case_from_raw(text, unpacked.stem, path)
-    if unpacked.suffix.lower() == ".json":
-        return case_from_net(net_from_json(text, path), unpacked.stem, str(path))
-    return case_from_script(text, unpacked.stem, path)

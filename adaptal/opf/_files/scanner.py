@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections.abc import Iterator
 from typing import NamedTuple
 
 # Stands for a continued line: white space that still counts as a line. Decoded text has no CR.
@@ -12,14 +13,16 @@ _COMMENT_OR_TEXT = re.compile(rf"(?P<end>[%#]|\.\.\.)|{_QUOTED}")
 _TOKEN = re.compile(
     rf"""(?P<blank>[{_BLANKS}]*+)(?:
         (?P<number>(?:\d++(?:\.(?![*/^'])\d*+)?|\.\d++)(?:[eEdD][-+]?\d++)?)
-        | (?P<name>[A-Za-z]\w*+)
+        | (?P<name>[A-Za-z]\w{{0,254}}+)
         | (?P<text>{_QUOTED})
         | (?P<symbol>\.[*/^']|[<>=~!]=|&&|\|\||.)
         | (?P<eof>\Z))""",
     re.VERBOSE | re.DOTALL | re.ASCII,
 )
 _PLAIN_ROW = re.compile(rf"[-+.0-9eEIinfNa,{_BLANKS}]*+(?=[;\n\]])")
+_SEPARATORS = re.compile(rf"[;,\n{_BLANKS}]*+")
 _EMPTY_ENTRY = re.compile(r",\s*+,")
+_BLOCK_CHARACTERS = 100_000
 
 
 class ScriptError(Exception):
@@ -71,6 +74,12 @@ class Scanner:
         if not self.accept(text):
             raise self.unexpected(f"'{text}'")
 
+    def skip_separators(self) -> None:
+        """Pass on to where a statement may begin."""
+        match = _SEPARATORS.match(self.code, self.token.start)
+        assert match  # it may be empty
+        self.token = self.token_at(match.end())
+
     def take_name(self) -> str:
         if self.token.kind != "name":
             raise self.unexpected("a name")
@@ -96,23 +105,38 @@ class Scanner:
 
 def _without_comments(text: str) -> tuple[str, int | None]:
     """The code, line for line, and the line number of a block comment that is never closed."""
-    lines: list[str] = []
-    open_blocks: list[int] = []
-    ending = "\n"
-    for line in text.split("\n"):
-        stripped = line.strip()
-        if open_blocks or stripped.startswith(("%", "#")):
-            if stripped in ("%{", "#{"):
-                open_blocks.append(len(lines) + 1)
-            elif open_blocks and stripped in ("%}", "#}"):
-                open_blocks.pop()
-            lines.append(ending)  # a continuation carries across lines of comment
+    code: list[str] = []
+    depth, opened, ending, number = 0, 0, "\n", 0
+    for block in _blocks_of_lines(text):
+        if not (depth or "%" in block or "#" in block or "..." in block):
+            code += block, (ending := "\n")
+            number += block.count("\n") + 1
             continue
-        ending = "\n"
-        if "%" in line or "#" in line or "..." in line:
-            mark = next((m for m in _COMMENT_OR_TEXT.finditer(line) if m["end"]), None)
-            if mark:
-                line = line[: mark.start()]
-                ending = _CONTINUED if mark["end"] == "..." else "\n"
-        lines.append(line + ending)
-    return "".join(lines)[:-1], open_blocks[0] if open_blocks else None
+        lines = []
+        for line in block.split("\n"):
+            stripped, number = line.strip(), number + 1
+            if depth or stripped.startswith(("%", "#")):
+                if stripped in ("%{", "#{"):
+                    depth, opened = depth + 1, opened if depth else number
+                elif depth and stripped in ("%}", "#}"):
+                    depth -= 1
+                lines.append(ending)  # a continuation carries across lines of comment
+                continue
+            ending = "\n"
+            if "%" in line or "#" in line or "..." in line:
+                mark = next((m for m in _COMMENT_OR_TEXT.finditer(line) if m["end"]), None)
+                if mark:
+                    line = line[: mark.start()]
+                    ending = _CONTINUED if mark["end"] == "..." else "\n"
+            lines += line, ending
+        code += "".join(lines[:-1]), ending
+    return "".join(code[:-1]), opened if depth else None
+
+
+def _blocks_of_lines(text: str) -> Iterator[str]:
+    """Each without its last line end. A list of all lines would take many times the text's size."""
+    start = 0
+    while (end := text.find("\n", start + _BLOCK_CHARACTERS)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]

@@ -34,9 +34,7 @@ class Script:
             self.variables["nargin"] = from_numbers(0)
         while parser.has_statement() and not self._run(parser.statement()):
             pass
-        while parser.has_statement():  # what follows a return must still be whole
-            parser.statement()
-        parser.footer(is_function=bool(self.outputs))
+        parser.finish(is_function=bool(self.outputs))
 
     def origin_of(self, table: str, row: int | None) -> int | None:
         """The position at which a table, or its row, was written out."""

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from adaptal.opf._files.expressions import MAX_DEPTH, ExpressionParser, Node
 from adaptal.opf._files.scanner import Scanner, ScriptError, Token
 
-_SEPARATORS = (";", ",", "\n")
-_STATEMENT_ENDS = ("", *_SEPARATORS)
+_STATEMENT_ENDS = ("", ";", ",", "\n")
 _BLOCK_ENDS = (
     "", "end", "endif", "endfor", "endwhile", "endfunction", "else", "elseif", "function",
 )  # fmt: skip
@@ -48,7 +47,7 @@ class StatementParser:
     def header(self) -> list[str]:
         """The outputs of the file's function; a script has none."""
         scanner = self._scanner
-        self._skip_separators()
+        scanner.skip_separators()
         if not scanner.accept("function"):
             return []
         outputs: list[str] = []
@@ -69,14 +68,20 @@ class StatementParser:
             scanner.expect(")")
         return outputs
 
-    def footer(self, is_function: bool) -> None:
+    def skip_file(self) -> None:
+        self.finish(is_function=bool(self.header()))
+
+    def finish(self, is_function: bool) -> None:
+        """Pass the statements that remain, which must be whole, and the end of the file."""
+        while self.has_statement():
+            self.statement()
         if is_function and self._scanner.accept("end", "endfunction"):
-            self._skip_separators()
+            self._scanner.skip_separators()
         if self._scanner.token.kind != "eof":
             raise self._scanner.unexpected("a statement or the end of the file")
 
     def has_statement(self) -> bool:
-        self._skip_separators()
+        self._scanner.skip_separators()
         return self._scanner.token.text not in _BLOCK_ENDS
 
     def statement(self) -> Statement:
@@ -97,10 +102,6 @@ class StatementParser:
         if scanner.token.text not in ("end", *_STATEMENT_ENDS):
             raise scanner.unexpected("the end of the statement")
         return statement
-
-    def _skip_separators(self) -> None:
-        while self._scanner.accept(*_SEPARATORS):
-            pass
 
     def _block(self) -> list[Statement]:
         self._depth += 1

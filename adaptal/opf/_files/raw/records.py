@@ -1,6 +1,7 @@
-"""From the text of a RAW file to records with named fields."""
+"""From the lines of a RAW file to records with named fields."""
 
 import re
+from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -79,23 +80,23 @@ class Record:
 class Records:
     """The lines of a file, taken in order, beginning with its header and two lines of title."""
 
-    def __init__(self, text: str, path: Path) -> None:
-        self._path = path
-        self._lines = text.removesuffix("\n").split("\n")
-        self._taken = 0
+    def __init__(self, lines: Iterator[str], path: Path) -> None:
+        self._path, self._lines = path, lines
+        self._next, self._taken = next(lines, None), 0
         self.version = VERSIONS[0]
         if not self._upcoming():
             raise CaseError(f"{path}: the file has no data")
         self.header = self.take("header")
         self.version = _version(self.header)
-        self._taken += 2
+        self._advance()
+        self._advance()
 
     def skip_settings(self) -> None:
         """Pass the system-wide data: lines that begin with a keyword. A file may have none."""
         while (fields := self._upcoming()) and fields[0].isalpha() and fields[0].upper() != "Q":
-            self._taken += 1
+            self._advance()
         if fields[:1] == ["0"]:
-            self._taken += 1
+            self._advance()
 
     def section(self, kind: str, *, needed: bool = True, ragged: bool = False) -> Iterator[Record]:
         """The records up to the next 0. After a Q, all sections are empty.
@@ -105,7 +106,7 @@ class Records:
         while fields := self._upcoming():
             if fields[0].upper() == "Q":
                 return
-            self._taken += 1
+            self._advance()
             if fields[0] == "0" and not (ragged and any(fields[1:])):
                 return
             yield self._record(kind, fields)
@@ -114,21 +115,27 @@ class Records:
 
     def take(self, kind: str) -> Record:
         """The next line of a record that has several. A blank one omits all its fields."""
-        while self._taken < len(self._lines):
-            line = self._lines[self._taken]
-            self._taken += 1
+        while (line := self._next) is not None:
+            self._advance()
             if not line.lstrip().startswith(_HEADING):
                 return self._record(kind, self._split(line, self._taken))
         raise self._cut_off(kind)
 
+    def skip_rest(self) -> None:
+        """Only its end shows that a gzipped file is undamaged."""
+        deque(self._lines, maxlen=0)
+
+    def _advance(self) -> None:
+        if self._next is not None:
+            self._next, self._taken = next(self._lines, None), self._taken + 1
+
     def _upcoming(self) -> list[str]:
         """The fields of the next line that has any, which is not yet taken."""
-        while self._taken < len(self._lines):
-            line = self._lines[self._taken]
+        while (line := self._next) is not None:
             is_heading = line.lstrip().startswith(_HEADING)
             if not is_heading and any(fields := self._split(line, self._taken + 1)):
                 return fields
-            self._taken += 1
+            self._advance()
         return []
 
     def _split(self, line: str, number: int) -> list[str]:
@@ -152,7 +159,7 @@ class Records:
 
     def _cut_off(self, kind: str) -> CaseError:
         return CaseError(
-            f"{self._path}, line {len(self._lines)}: the file ends within the {kind} data; "
+            f"{self._path}, line {self._taken}: the file ends within the {kind} data; "
             "is it cut off? A whole file ends with a line Q"
         )
 

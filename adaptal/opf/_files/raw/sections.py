@@ -1,5 +1,6 @@
 """The sections of a RAW file, in their order."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from adaptal.opf._case import Case, CaseError
@@ -9,8 +10,8 @@ from adaptal.opf._files.raw.records import Records
 from adaptal.opf._files.raw.transformers import add_transformer
 
 
-def case_from_raw(text: str, name: str, path: Path) -> Case:
-    records = Records(text, path)
+def case_from_raw(lines: Iterator[str], name: str, path: Path) -> Case:
+    records = Records(lines, path)
     grid = Grid(records.header)
     if records.header.code("IC", 0):
         grid.note(
@@ -30,6 +31,7 @@ def case_from_raw(text: str, name: str, path: Path) -> Case:
     for record in records.section("switched shunt"):
         equipment.add_switched_shunt(grid, record)
     _note_last_sections(grid, records)
+    records.skip_rest()
     return grid.finish(name)
 
 
