@@ -42,6 +42,11 @@ def collection(prefix: str) -> Collection:
     return _entries()[prefix.lower()].load()
 
 
+def is_built_in(prefix: str) -> bool:
+    package = _entries()[prefix.lower()].dist
+    return package is not None and package.name == "adaptal"
+
+
 def file_suffixes() -> dict[str, str]:
     """For each file suffix, the prefix of the collection that reads it."""
     return {

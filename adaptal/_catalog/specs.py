@@ -66,6 +66,8 @@ def draw(figure: "Figure", x: Vector, spec: str) -> None:
 
 def locate(spec: str) -> Location:
     """Who loads `spec`. A path may contain a colon, and a question mark if the file exists."""
+    if "\0" in spec:
+        raise ValueError(f"{spec!r} is not a problem spec: it contains a NUL character")
     location, parameters = (spec, {}) if is_file(spec) else split_parameters(spec)
     prefix, colon, name = location.partition(":")
     if colon and prefix.lower() in prefixes():

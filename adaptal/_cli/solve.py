@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
+from .._core.names import abridged
 from .settings import add_jobs, add_plot, add_single_solve, plot_folder, solve_arguments
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 SUMMARY = "solve one problem"
 
-_MOST_VARIABLES_SHOWN = 8
+_MOST_SHOWN = 8
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -71,7 +72,7 @@ def _line(name: str, value: object) -> str:
 
 
 def _describe(problem: "Problem", result: Namespace) -> str:
-    x = " ".join(f"{value:.8g}" for value in result.x[:_MOST_VARIABLES_SHOWN])
+    x = " ".join(f"{value:.8g}" for value in result.x[:_MOST_SHOWN])
     lines = {
         "problem": f"{problem.name} (n = {problem.n}, m = {problem.m})",
         "method": result.method,
@@ -83,13 +84,10 @@ def _describe(problem: "Problem", result: Namespace) -> str:
         "iterations": result.nit,
         "evaluations": f"{result.nfev} function, {result.njev} gradient, {result.nhev} Hessian",
         "time": f"{result.time:.3g} s",
-        "x": x + " ... (--json prints all)" * (problem.n > _MOST_VARIABLES_SHOWN),
+        "x": x + " ... (--json prints all)" * (problem.n > _MOST_SHOWN),
     }
     if "solutions" in result:
         lines["starts"] = ", ".join(f"{count} {name}" for name, count in result.outcomes.items())
         found = [f"{each['fun']:.8g} ({each['count']}×)" for each in result.solutions]
-        more = f", and {len(found) - _MOST_VARIABLES_SHOWN} more" * (
-            len(found) > _MOST_VARIABLES_SHOWN
-        )
-        lines["solutions"] = ", ".join(found[:_MOST_VARIABLES_SHOWN]) + more or "none"
+        lines["solutions"] = abridged(found, most=_MOST_SHOWN) or "none"
     return "\n".join(_line(name, value) for name, value in lines.items())

@@ -20,7 +20,7 @@ from distributed.comm import resolve_address
 from .backlog import Backlog
 from .relay import Parcel, deliver, dismiss_all
 from .tasks import Failure, Row, Stage, Task
-from .versions import current_versions
+from .versions import current_versions, version_changes
 
 _Seat: TypeAlias = tuple[str, int]
 """A Dask worker's address, and a number below its count of threads."""
@@ -181,11 +181,7 @@ class ClusterRunner:
             return
         self._versions_seen.append(there)
         here = self._versions_seen[0]
-        found = ", ".join(
-            f"{name} {there.get(name, 'missing')} (here {here.get(name, 'missing')})"
-            for name in here | there
-            if here.get(name) != there.get(name)
-        )
+        found = ", ".join("{} {} (here {})".format(*each) for each in version_changes(there, here))
         if here["adaptal"] != there["adaptal"]:
             raise ValueError(f"a Dask worker has {found}. Install the same adaptal everywhere.")
         warnings.warn(f"a Dask worker has {found}; the study records those here", stacklevel=2)

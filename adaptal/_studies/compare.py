@@ -11,15 +11,17 @@ from tqdm import tqdm
 
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import STEERING_METHODS
-from .definition import as_recorded, define, differences
+from .._version import __version__
+from .definition import Definition, as_recorded, define, differences
+from .inspection import Inspect
 from .progress import complete
 from .runners import runner_for
-from .runs import Compile, Entrant, Inspect, Run
+from .runs import Compile, Entrant, Run
 from .settings import checked_entrant
 from .sources import Given, Source, gather_sources
 from .store import new_header, open_store, stored_definition
 from .study import KIND, Study
-from .tasks import Runner
+from .tasks import Row, Runner
 
 
 def compare(
@@ -81,13 +83,10 @@ def compare(
     runs = {(p.label, s.label): Run(p, s) for p in sources for s in solvers}
 
     with workers as runner:
-        # Objects are sampled for the folder's sake; a stored study's specs have been checked.
-        doubtful = [
-            source
-            for source in sources
-            if (folder is not None if source.pickled else not (source.listed or resuming))
-        ]
-        definition = define(sources, solvers, _inspect(doubtful, seconds, runner, progress))
+        findings = _inspect(
+            sources, None if folder is None else resuming, seconds, runner, progress
+        )
+        definition = define(sources, solvers, findings)
         header = new_header(KIND, ("problem", "method"), definition)
         with open_store(folder, header, partial(differences, wanted=definition)) as store:
             if progress and store.rows:
@@ -119,17 +118,29 @@ def _solvers(
 
 
 def _inspect(
-    sources: Sequence[Source], time_limit: float, runner: Runner, progress: bool
-) -> dict[str, Any]:
-    """Refuse the specs that do not load, and return the samples of the `Problem` objects."""
-    samples = {}
-    findings = runner.run(Inspect(source, time_limit) for source in sources)
-    with tqdm(
-        findings, "Checking", len(sources), leave=False, delay=5, disable=not progress
-    ) as shown:
-        for finding in shown:
-            if "refusal" in finding:
-                raise ValueError(f"cannot load {finding['problem']!r}: {finding['refusal']}")
-            if "sample" in finding:
-                samples[finding["problem"]] = finding["sample"]
-    return samples
+    sources: Sequence[Source],
+    stored: Definition | None,
+    time_limit: float,
+    runner: Runner,
+    progress: bool,
+) -> dict[str, Row]:
+    """Refuse the specs that do not load, and sample what may be edited.
+
+    `stored` is None without a folder, and empty for a new one.
+    """
+    doubtful = set() if stored else {s.label for s in sources if not (s.listed or s.pickled)}
+    # Another release may state the problem of a spec in other variables.
+    specs_too = not stored or stored.get("traits_by") == __version__
+    sampled = {
+        s.label for s in sources if stored is not None and s.sampled and (s.pickled or specs_too)
+    }
+    chosen = doubtful | sampled
+    tasks = [Inspect(s, time_limit, s.label in sampled) for s in sources if s.label in chosen]
+    findings = {}
+    bar: dict[str, Any] = {"leave": False, "delay": 5, "disable": not progress}
+    with tqdm(runner.run(tasks), "Checking", len(tasks), **bar) as shown:
+        for row in filter(None, shown):
+            if "refusal" in row and row["problem"] in doubtful:
+                raise ValueError(f"cannot load {row['problem']!r}: {row['refusal']}")
+            findings[row["problem"]] = row
+    return findings

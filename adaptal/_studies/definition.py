@@ -7,24 +7,32 @@ from typing import Any, TypeAlias
 
 from .._core.names import abridged
 from .._methods.registry import resolve
+from .._version import __version__
 from .code_digest import code_digest, comparable
+from .inspection import changed_part
+from .layouts import LAYOUTS
 from .plain import plain
 from .runs import Entrant
+from .shapes import faults
 from .sources import Source
+from .tasks import Row
 
 Definition: TypeAlias = dict[str, Any]
 
 
 def define(
-    sources: Sequence[Source], solvers: Sequence[Entrant], samples: Mapping[str, Any]
+    sources: Sequence[Source], solvers: Sequence[Entrant], findings: Mapping[str, Row]
 ) -> Definition:
+    """`findings` are the rows of `Inspect`, by problem."""
     definition = {
         "problems": [source.label for source in sources],
         "objects": {
-            source.label: source.outline | {"sample": samples.get(source.label)}
+            source.label: source.outline | {"sample": findings.get(source.label, {}).get("sample")}
             for source in sources
             if source.outline
         },
+        "traits": {label: row["traits"] for label, row in findings.items() if "traits" in row},
+        "traits_by": __version__,
         "files": {source.label: source.fingerprint for source in sources if source.fingerprint},
         "methods": {solver.label: solver_settings(solver) for solver in solvers},
         "time_limit": solvers[0].time_limit,
@@ -63,23 +71,19 @@ def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterat
 
 
 def check_definition(definition: Definition) -> None:
-    for name, kind in {"problems": list, "objects": dict, "methods": dict, "files": dict}.items():
-        # The first release kept no fingerprints of files.
-        if not isinstance(definition.get(name, {} if name == "files" else None), kind):
-            raise ValueError(f"the study's study.json is damaged: {name!r} is missing or malformed")
+    for fault in faults(definition, LAYOUTS["compare"].definition, "definition"):
+        raise ValueError(f"the study's study.json is damaged: {fault}")
 
 
 def differences(stored: Definition, wanted: Definition) -> list[str]:
     """Why the rows of `stored` cannot be mixed with those of `wanted`. Order does not matter."""
-    check_definition(stored)
     found = [
         *members("problems", stored["problems"], wanted["problems"]),
         *members("methods", stored["methods"], wanted["methods"]),
         *changes(stored, wanted, ["time_limit"]),
     ]
     for label in wanted["problems"]:
-        there, here = stored["objects"].get(label), wanted["objects"].get(label)
-        if label in stored["problems"] and (part := _changed_part(there, here)):
+        if label in stored["problems"] and (part := _changed_part(label, stored, wanted)):
             found.append(f"problem {label!r} differs in its {part}")
     found += _file_changes(stored.get("files", {}), wanted)
     methods_by_change: dict[str, list[str]] = {}
@@ -111,18 +115,24 @@ def _file_changes(stored: Mapping[str, str], wanted: Definition) -> Iterator[str
         yield f"files can no longer be read: {abridged(lost)}"
 
 
-def _changed_part(stored: Definition | None, wanted: Definition | None) -> str | None:
-    if stored is None or wanted is None:
-        return None if stored is wanted else "origin: one is a spec, the other a Problem object"
+def _changed_part(label: str, stored: Definition, wanted: Definition) -> str | None:
+    outlines = [each["objects"].get(label) for each in (stored, wanted)]
+    traits = [each.get("traits", {}).get(label) for each in (stored, wanted)]
+    if outlines.count(None) == 1:
+        return "origin: one is a spec, the other a Problem object"
+    if all(traits):
+        return changed_part(*traits)
+    return _changed_outline(*outlines) if all(outlines) else None
+
+
+def _changed_outline(stored: Definition, wanted: Definition) -> str | None:
     parts = {"n": "size", "m": "size", "maximize": "sense", "start_and_bounds": "start or bounds"}
     for name, part in parts.items():
         if stored[name] != wanted[name]:
             return part
-    if stored["sample"] and wanted["sample"]:
-        for part, *values in zip(
-            ("objective", "constraints"), stored["sample"], wanted["sample"], strict=True
-        ):
-            # Another machine may round differently.
-            if None not in values and not math.isclose(*values, rel_tol=1e-9, abs_tol=1e-14):
-                return part
+    samples = stored["sample"] or (), wanted["sample"] or ()
+    for part, *values in zip(("objective", "constraints"), *samples, strict=False):
+        # Another machine may round differently.
+        if None not in values and not math.isclose(*values, rel_tol=1e-9, abs_tol=1e-14):
+            return part
     return None

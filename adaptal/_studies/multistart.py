@@ -19,6 +19,7 @@ from .._methods.peers.own_solver import Solver
 from .._problem.arguments import finite_vector
 from .._problem.problem import Problem
 from .pool import Pool
+from .programs import programs_guarded
 from .runs import SOLVING, hard_limit
 from .settings import worker_count
 from .tasks import Context, Failure, Row, Stage
@@ -63,10 +64,11 @@ def multistart(
     x0, arguments = np.clip(x0, problem.xl, problem.xu), {"method": method, **solve_arguments}
     sizes = np.maximum(1.0, abs(x0)) if problem.x_scale is None else problem.x_scale
     points = _points(problem, x0, sizes, int(starts), checked("seed", seed, int))
-    rows = {0: _solved(0, solve(problem, x0=x0, **arguments))}  # A wrong argument raises here.
     bar: dict[str, Any] = {"total": int(starts), "initial": 1, "unit": "start", "delay": 2}
-    for row in tqdm(_rows(problem, arguments, points, workers), disable=not progress, **bar):
-        rows[row["start"]] = row
+    with programs_guarded():
+        rows = {0: _solved(0, solve(problem, x0=x0, **arguments))}  # A wrong argument raises here.
+        for row in tqdm(_rows(problem, arguments, points, workers), disable=not progress, **bar):
+            rows[row["start"]] = row
     ordered = [row for _, row in sorted(rows.items())]
     if errors := [row["error"] for row in ordered if "error" in row]:
         warnings.warn(f"{len(errors)} of the starts gave no result: {errors[0]}", stacklevel=2)

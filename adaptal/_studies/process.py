@@ -17,11 +17,10 @@ from typing import IO, Any, cast
 
 import cloudpickle
 
+from .programs import Keeper, new_mark, start_python
 from .tasks import Task
 
-_PROGRAM = (
-    f"import sys; sys.path[:] = sys.argv[1:]; from {__package__} import worker; worker.serve()"
-)
+_PROGRAM = f"from {__package__} import worker; worker.serve()"
 _THREAD_COUNTS = (
     "BLIS_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -42,17 +41,11 @@ class WorkerProcess:
 
     def __init__(self, inbox: SimpleQueue[tuple["WorkerProcess", Any]]) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `kill`)
-        # In a group of its own, a worker is spared the terminal's Ctrl-C, which would look like a
-        # crash, and can be killed along with any programs that a problem has started.
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            env=_environment(),
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        environment = _environment() | {(mark := new_mark()): "1"}
+        self._process = start_python(
+            _PROGRAM, stdout=subprocess.PIPE, stderr=self._log, env=environment
         )
+        self._keeper = None if sys.platform == "win32" else Keeper(mark, self._process.pid)
         self._tasks = cast(IO[bytes], self._process.stdin)
         # A thread, because Windows cannot wait on several pipes.
         Thread(target=self._listen, args=(inbox,), daemon=True).start()
@@ -71,12 +64,12 @@ class WorkerProcess:
             self._tasks.flush()
 
     def kill(self) -> str:
-        """End the process if it still runs. Returns how it ended, with its last output."""
+        """End the process and its programs. Returns how it ended, with its last output."""
         if self._log.closed:
             return ""
-        if sys.platform != "win32":
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+        if self._keeper is not None:
+            self._keeper.end_programs()
+            self._keeper.dismiss()
         self._process.kill()
         code = self._process.wait()
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""The tasks of a comparison: one method on one problem, and the checks that come before."""
+"""The tasks of a comparison: one method on one problem, and the compiling that comes before."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -13,20 +13,15 @@ from .._methods.registry import resolve
 from .._problem.problem import Problem
 from .._verdict import JUDGE_VERSION
 from .._verdict.judge import judge_for
+from .layouts import RUN_FIELDS
 from .plain import plain
 from .sources import Source
 from .tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
 from .warm_up import warm_up
 
-_LOADING = Stage("loading the problem", 3600.0, shared=True)
+LOADING = Stage("loading the problem", 3600.0, shared=True)
 _COMPILING = Stage("compiling", 3600.0)
 SOLVING = "solving"
-
-_FIELDS = (
-    *("problem", "method", "n", "m", "status", "solved", "tol", "fun", "maximize", "violation"),
-    *("stationarity", "nit", "nfev", "njev", "nhev", "penalty", "multiplier_norm", "time"),
-    "message",
-)
 
 
 def hard_limit(time_limit: float) -> float:
@@ -64,9 +59,9 @@ class Entrant:
         return solve(problem, self.method, x0, y0, **limits, **self.options)
 
 
-def _load(source: Source, context: Context) -> tuple[Problem, Warnings]:
+def loaded(source: Source, context: Context) -> tuple[Problem, Warnings]:
     def load() -> tuple[Problem, Warnings]:
-        context.enter(_LOADING)
+        context.enter(LOADING)
         return with_warnings(source.load)
 
     return context.keep("problem", source.label, load)
@@ -84,7 +79,7 @@ class Run:
         return self.source.label
 
     def run(self, context: Context) -> Row:
-        problem, said = _load(self.source, context)
+        problem, said = loaded(self.source, context)
         self.solver.warm_up(context)
         known = {"n": problem.n, "m": problem.m, "maximize": problem.maximize}
         limit = hard_limit(self.solver.time_limit)
@@ -98,7 +93,7 @@ class Run:
 
     def _row(self, fields: Row) -> Row:
         run = {"problem": self.source.label, "method": self.solver.label, "tol": self.solver.tol}
-        return plain(dict.fromkeys(_FIELDS) | fields | run | {"judge": JUDGE_VERSION})
+        return plain(dict.fromkeys(RUN_FIELDS) | fields | run | {"judge": JUDGE_VERSION})
 
 
 def failure_outcome(failure: Failure) -> Row:
@@ -138,36 +133,3 @@ class Compile:
 
     def failed(self, failure: Failure) -> Row:
         raise RuntimeError(f"the methods could not be prepared: {failure.message}")
-
-
-@dataclass(frozen=True)
-class Inspect:
-    """Finds a spec that is wrong, or samples a `Problem`'s functions so that an edit shows."""
-
-    source: Source
-    time_limit: float
-
-    @property
-    def group(self) -> Hashable:
-        return self.source.label
-
-    def run(self, context: Context) -> Row:
-        try:
-            problem = _load(self.source, context)[0]
-        except (ValueError, OSError, ImportError) as error:
-            return {"problem": self.source.label, "refusal": str(error)}
-        if self.source.pickled is None:
-            return {}
-        context.enter(Stage("sampling", hard_limit(self.time_limit)))
-        # Away from x0, where many terms vanish. A copy, in case the functions have a state.
-        problem = self.source.load()
-        shift = 0.01 * (2 + np.cos(np.arange(problem.n)))
-        x = np.clip(problem.x0 + shift, problem.xl, problem.xu)
-        first, second = (
-            plain([problem.objective(x), np.abs(problem.constraints(x)).sum()]) for _ in range(2)
-        )
-        # Noisy functions have no sample to know them by.
-        return {"problem": self.source.label, "sample": first} if first == second else {}
-
-    def failed(self, failure: Failure) -> Row:
-        return {}  # The runs will meet the same fault, and record it.

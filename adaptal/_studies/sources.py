@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from os import PathLike, fspath
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import cloudpickle
 import numpy as np
 
-from .._catalog.collections import collection
+from .._catalog.collections import collection, is_built_in
 from .._catalog.files import is_file, is_folder, suffix_of
 from .._catalog.specs import load, locate, problem_set, problem_sets
 from .._core.text_files import FileContentError, read_bytes
@@ -30,9 +31,11 @@ class Source:
     """A collection lists this very spec, so it is known to be valid without loading it."""
     pickled: bytes | None = None
     outline: dict[str, Any] | None = None
-    """What tells a `Problem` from another of the same name."""
+    """What the first release knew a `Problem` by. It serves where there are no traits."""
     fingerprint: str | None = None
     """Of the file behind the spec, if there is one and it can be read."""
+    sampled: bool = False
+    """It can change while its label and `fingerprint` stay, so only its values can tell."""
 
     def load(self) -> Problem:
         return load(self.label) if self.pickled is None else cloudpickle.loads(self.pickled)
@@ -74,19 +77,29 @@ def _expand(given: str | PathLike[str], names: Callable[[str], set[str]]) -> lis
         specs = problem_set(text if isinstance(given, str) else given)
     except ValueError as error:
         raise ValueError(f"{error} One problem is written as in 'cutest:HS71'.") from error
-    return [Source(spec, listed=True, fingerprint=_fingerprint(spec)) for spec in specs]
+    return [_described(spec, listed=True) for spec in specs]
 
 
 def _from_spec(spec: str, names: Callable[[str], set[str]]) -> Source:
     prefix, name, parameters = locate(spec)
     listed = prefix is not None and not parameters and name in names(prefix)
-    return Source(spec, listed, fingerprint=_fingerprint(spec))
+    return _described(spec, listed)
 
 
-def _fingerprint(spec: str) -> str | None:
+def _described(spec: str, listed: bool) -> Source:
+    """A case file may call others, a parameter may name a file, and a user's collection is code."""
+    location = locate(spec)
+    file = location.file()
+    sampled = location.prefix is not None and (
+        file is not None
+        or any(map(is_file, location.parameters.values()))
+        or not is_built_in(location.prefix)
+    )
+    return Source(spec, listed, fingerprint=_fingerprint(file) if file else None, sampled=sampled)
+
+
+def _fingerprint(path: Path) -> str | None:
     """Of the unpacked content, since gzip also stores the time."""
-    if (path := locate(spec).file()) is None:
-        return None
     try:
         return hashlib.sha256(read_bytes(path, _MAX_FILE_BYTES)).hexdigest()[:16]
     except (OSError, FileContentError):
@@ -117,4 +130,4 @@ def _from_object(problem: Problem, taken: set[str]) -> Source:
         "maximize": problem.maximize,
         "start_and_bounds": hashlib.sha256(vectors.astype("<f8").tobytes()).hexdigest()[:16],
     }
-    return Source(label, pickled=pickled, outline=outline)
+    return Source(label, pickled=pickled, outline=outline, sampled=True)

@@ -1,7 +1,4 @@
-"""A study's folder, for any kind of study. docs/studies.md describes the format.
-
-Every later release must open format 1: add keys freely, but never change what one means.
-"""
+"""Starts or resumes a study in its folder, and adds its rows."""
 
 import json
 import os
@@ -13,18 +10,17 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from .._core.names import abridged
+from .folder import HEADER, ROWS, Header, parse_rows, read_header, read_rows
+from .layouts import FORMAT
 from .locking import try_lock
 from .tasks import Row
-from .versions import current_versions
+from .versions import current_versions, version_changes
 
-FORMAT = 1
-HEADER, ROWS = "study.json", "rows.jsonl"
 _LOCK, _DRAFT = ".lock", ".study.json.new"
 _NOT_FOREIGN = {_LOCK, _DRAFT, ".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
 # A flush survives a killed process. Surviving a power cut takes longer than most solves do.
 _SECONDS_BETWEEN_SYNCS = 1.0
 
-Header: TypeAlias = dict[str, Any]
 Differences: TypeAlias = Callable[[dict[str, Any]], list[str]]
 
 
@@ -62,57 +58,13 @@ def report_folder(chosen: str | os.PathLike[str] | None, study: Path | None) -> 
     return study / "report"
 
 
-def read_header(folder: Path) -> Header:
-    path = folder / HEADER
-    if not path.is_file():
-        reason = f"it has no {HEADER}" if folder.is_dir() else "there is no such folder"
-        raise ValueError(f"{folder} is not a study: {reason}")
-    try:
-        header = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise ValueError(f"{path} is damaged: {error}") from error
-    if not (isinstance(header, dict) and isinstance(header.get("format"), int)):
-        raise ValueError(f"{path} was not written by adaptal: it has no format number")
-    if header["format"] > FORMAT:
-        raise ValueError(
-            f"{folder} is in study format {header['format']}, from a newer adaptal; this release "
-            f"reads up to format {FORMAT}. Upgrade adaptal to open it."
-        )
-    for name, kind in {"kind": str, "key": list, "definition": dict, "versions": list}.items():
-        if not (isinstance(header.get(name), kind) and header[name]):
-            raise ValueError(f"{path} is damaged: {name!r} is missing or malformed")
-    return header
-
-
 def stored_definition(folder: Path | None) -> dict[str, Any]:
-    """Empty unless the folder holds a study."""
-    return read_header(folder)["definition"] if folder is not None and holds_study(folder) else {}
-
-
-def read_rows(folder: Path, key: Sequence[str]) -> list[Row]:
-    return _parse_rows(folder / ROWS, key)[0]
-
-
-def _parse_rows(path: Path, key: Sequence[str]) -> tuple[list[Row], bytes]:
-    """The rows, and the file's content without a last line whose writing was cut short."""
-    content = path.read_bytes() if path.exists() else b""
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        raise ValueError(f"{path} has been saved as UTF-16; save it as UTF-8")
-    lines = content.splitlines(keepends=True)
-    rows = {}
-    for number, line in enumerate(lines, 1):
-        if not line.strip():
-            continue
-        try:
-            row = json.loads(line)
-            rows[tuple(row[name] for name in key)] = row
-        except (ValueError, KeyError, TypeError) as error:
-            if not line.endswith((b"\n", b"\r")):
-                return list(rows.values()), content.removesuffix(line)
-            raise ValueError(
-                f"{path}, line {number} is not a row. Delete that line; resuming repeats its run."
-            ) from error
-    return list(rows.values()), content
+    """Empty unless the folder holds a study. Damage shows here, before any work or change."""
+    if folder is None or not holds_study(folder):
+        return {}
+    header = read_header(folder)
+    read_rows(folder, header["key"])
+    return header["definition"]
 
 
 class Store:
@@ -161,7 +113,7 @@ def open_store(folder: Path | None, header: Header, differences: Differences) ->
             header = _resume(folder, header["kind"], differences)
         else:
             _write_header(folder, header)
-        rows, intact = _parse_rows(folder / ROWS, header["key"])
+        rows, intact = parse_rows(folder / ROWS, header["key"])
         with (folder / ROWS).open("ab") as file:
             file.truncate(len(intact))
             if intact and not intact.endswith(b"\n"):
@@ -182,11 +134,7 @@ def _resume(folder: Path, kind: str, differences: Differences) -> Header:
         )
     before, now = stored["versions"][-1], current_versions()
     if now not in stored["versions"]:
-        changes = [
-            f"{name} {before.get(name, 'absent')} is now {now.get(name, 'absent')}"
-            for name in before | now
-            if before.get(name) != now.get(name)
-        ]
+        changes = ["{} {} is now {}".format(*each) for each in version_changes(before, now)]
         warnings.warn(f"resuming {folder} with other software: {', '.join(changes)}", stacklevel=5)
         stored["versions"].append(now)
         _write_header(folder, stored)

@@ -23,3 +23,9 @@ def merged_versions(entries: list[dict[str, str]]) -> dict[str, str]:
         name: " and ".join(dict.fromkeys(used[name] for used in entries if name in used))
         for name in dict.fromkeys(name for used in entries for name in used)
     }
+
+
+def version_changes(before: dict[str, str], now: dict[str, str]) -> list[tuple[str, str, str]]:
+    """Each package that differs, with its two versions."""
+    pairs = ((name, before.get(name, "absent"), now.get(name, "absent")) for name in before | now)
+    return [(name, old, new) for name, old, new in pairs if old != new]

@@ -4,12 +4,10 @@ It sends None when it is ready; then, for each task, its `Stage`s and at last a 
 In between, True says that it has begun to compile, and False that it has finished.
 """
 
-import ctypes
 import faulthandler
 import os
 import pickle
-import signal
-import sys
+import time
 import traceback
 from pathlib import Path
 from queue import SimpleQueue
@@ -21,10 +19,11 @@ from .tasks import LONGEST_COMPILING, Context, Failure, Stage
 
 RECEIVING = Stage("receiving the task", 600.0)
 
-_PR_SET_PDEATHSIG = 1
 _LONGEST_ALARM = 1e6
-# The parent enforces the limits; the worker's own alarm is for when the parent is gone.
+# The parent enforces the limits; the worker's own alarm is for when it and the keeper are gone.
 _ALARM_DELAY = 10.0
+# Some of a worker's programs can be told only by their parent, so it should be there to be found.
+_WAIT_FOR_KEEPER = 2.0
 
 
 class _Reporter:
@@ -64,8 +63,6 @@ class _Reporter:
 
 
 def serve() -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     incoming, outgoing = _take_pipes()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_listen, args=(incoming, inbox), daemon=True).start()
@@ -99,6 +96,7 @@ def _listen(pipe: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
         while True:
             inbox.put(pickle.load(pipe))
     finally:
+        time.sleep(_WAIT_FOR_KEEPER)
         os._exit(0)
 
 

@@ -1,6 +1,6 @@
-import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import adaptal
@@ -45,11 +45,21 @@ def test_resuming_gives_the_same_rows_and_notices_changes(tmp_path):
             run(**change)
 
 
-@pytest.mark.parametrize(
-    ("file", "field"), [("rows.jsonl", "cost"), ("study.json", "axis"), ("study.json", "buses")]
-)
-def test_a_damaged_folder_is_refused_by_name(tmp_path, file, field):
-    path = shutil.copytree(STORED, tmp_path / "old") / file
-    path.write_text(path.read_text().replace(f'"{field}"', '"other"'))
-    with pytest.raises(ValueError, match=field):
-        opf.Sweep.open(path.parent)
+def test_rounding_is_no_change_but_a_branch_s_conductance_is(tmp_path):
+    def run(case, conductance):
+        def leak(case):
+            case.extra["branch_g"] = np.full(len(case.branch), conductance)
+
+        return opf.sweep(case, {"leak": leak}, out=tmp_path, jobs=1, progress=False)
+
+    case = opf.read_case("case14")
+    first = run(case, 0.01)
+    # Each of the 20 branches draws 0.01 p.u. times a squared voltage between 0.94 and 1.06.
+    assert 17 < first["leak"]["losses"] - first.base["losses"] < 24
+    case.branch[:, col.BR_X] = np.nextafter(case.branch[:, col.BR_X], 9)
+    assert run(case, np.nextafter(0.01, 1)).rows == first.rows
+    with pytest.raises(ValueError, match="leak change the case"):
+        run(case, 0.02)
+    case.extra["branch_g"] = np.full(len(case.branch), 0.01)
+    with pytest.raises(ValueError, match="data of its case"):
+        run(case, 0.01)

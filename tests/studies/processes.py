@@ -1,5 +1,7 @@
-"""Waiting on other processes."""
+"""Starting and waiting on other processes."""
 
+import os
+import subprocess
 import time
 from pathlib import Path
 
@@ -17,3 +19,23 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except OSError:
         return False
+
+
+def start_programs():
+    """This process's number, and those of programs that are ever harder to trace to it."""
+
+    def orphan(**arguments):
+        shell = ["/bin/sh", "-c", "sleep 60 >/dev/null & echo $!"]
+        return int(subprocess.check_output(shell, **arguments))
+
+    def child(**arguments):
+        return subprocess.Popen(["sleep", "60"], **arguments).pid
+
+    return [
+        os.getpid(),
+        child(),
+        child(process_group=0),
+        orphan(env={}),
+        orphan(start_new_session=True),
+        child(start_new_session=True, env={}),
+    ]

@@ -1,7 +1,8 @@
 import pytest
 
 from adaptal._studies.definition import define, differences
-from adaptal._studies.runs import Entrant, Inspect
+from adaptal._studies.inspection import Inspect
+from adaptal._studies.runs import Entrant
 from adaptal._studies.sources import gather_sources
 from adaptal._studies.tasks import Context
 from tests.studies.toy_problems import nearest_point
@@ -10,8 +11,8 @@ from tests.studies.toy_problems import nearest_point
 def definition(methods=("aal-ls", "bal-ls"), options=(), tol=1e-5, limit=5.0, more=(), **problem):
     sources = gather_sources([nearest_point("toy", **problem), *more])
     solvers = [Entrant(name, dict(options), tol, 100, limit) for name in methods]
-    sample = Inspect(sources[0], limit).run(Context(lambda stage: None))["sample"]
-    return define(sources, solvers, {"toy": sample})
+    found = Inspect(sources[0], limit).run(Context(lambda stage: None))
+    return define(sources, solvers, {"toy": found})
 
 
 @pytest.mark.parametrize(

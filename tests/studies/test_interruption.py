@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,37 +13,92 @@ from tests.studies.processes import is_running, wait_until
 # No __main__ guard, and lambdas. The second problem hangs, once, without releasing the GIL.
 SCRIPT = """
 import os, pathlib, signal, adaptal
+from tests.studies.processes import start_programs
 from tests.studies.toy_problems import nearest_point
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def hang_once():
-    if not os.path.exists("worker.pid"):
-        pathlib.Path("draft").write_text(str(os.getpid()))
-        os.rename("draft", "worker.pid")
+    if not os.path.exists("pids"):
+        pathlib.Path("draft").write_text(" ".join(map(str, start_programs())))
+        os.rename("draft", "pids")
         sum(range(10**15))
 
 problems = [nearest_point("first"), nearest_point("second", on_call=hang_once)]
 adaptal.compare(problems, "aal-ls", out="study", jobs=1)
 """
+# It starts no solver, and so is quick.
+POOL_SCRIPT = """
+import os, pathlib, signal, sys, time
+from adaptal._studies.pool import Pool
+from tests.studies.processes import start_programs
+from tests.studies.toy_tasks import Call
+
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may run under nohup.
+with Pool(1) as pool:
+    pids = next(pool.run([Call("a", start_programs)]))["value"]
+    if "fork" in sys.argv and not os.fork():  # It keeps the study's pipes open.
+        time.sleep(60)
+        os._exit(0)
+    pathlib.Path("draft").write_text(" ".join(map(str, pids)))
+    os.rename("draft", "pids")
+    next(pool.run([Call("b", lambda: sum(range(10**15)))]))
+"""
+MULTISTART_SCRIPT = """
+import os, pathlib, signal, subprocess, adaptal
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def simulate(x):
+    program = subprocess.Popen(["sleep", "60"], start_new_session=True)
+    pathlib.Path("draft").write_text(str(program.pid))
+    os.rename("draft", "pids")
+    return program.wait()
+
+adaptal.multistart(adaptal.Problem(simulate, [0.0]))
+"""
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_an_interrupted_script_leaves_no_worker_and_resumes(tmp_path, name):
-    (tmp_path / "script.py").write_text(SCRIPT)
-    command, marker = [sys.executable, "script.py"], tmp_path / "worker.pid"
-    place = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}}
-    with subprocess.Popen(command, start_new_session=True, **place) as script:
+def place(folder):
+    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}}
+
+
+def interrupt(command, folder, name, send):
+    """Fails unless the processes that the command lists then end."""
+    marker = folder / "pids"
+    with subprocess.Popen(command, start_new_session=True, **place(folder)) as script:
         try:
             wait_until(lambda: marker.exists() or script.poll() is not None)
+            pids = marker.read_text().split()
+            assert all(map(is_running, pids))
+            send(script.pid, getattr(signal, name))
+            wait_until(lambda: not any(map(is_running, pids)), patience=30)
         finally:
-            os.killpg(script.pid, getattr(signal, name))  # To the group, as a terminal does.
-    wait_until(lambda: not is_running(marker.read_text()), patience=30)
+            with suppress(ProcessLookupError):
+                os.killpg(script.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize(("name", "more"), [("SIGTERM", []), ("SIGHUP", []), ("SIGKILL", ["fork"])])
+def test_no_program_outlives_a_study_that_is_killed(tmp_path, name, more):
+    interrupt([sys.executable, "-c", POOL_SCRIPT, *more], tmp_path, name, os.kill)
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_nor_one_that_was_started_in_the_study_s_own_process(tmp_path, name):
+    interrupt([sys.executable, "-c", MULTISTART_SCRIPT], tmp_path, name, os.kill)
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_an_interrupted_script_leaves_no_process_and_resumes(tmp_path, name):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = [sys.executable, "script.py"]
+    interrupt(command, tmp_path, name, os.killpg)  # To the group, as a terminal does.
     before = adaptal.Study.open(tmp_path / "study").rows
     assert [row["problem"] for row in before] == ["first"]
 
-    subprocess.run(command, check=True, timeout=180, **place)
+    subprocess.run(command, check=True, timeout=180, **place(tmp_path))
     after = adaptal.Study.open(tmp_path / "study").rows
     assert after[:1] == before
     assert [row["solved"] for row in after] == [True, True]

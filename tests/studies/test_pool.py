@@ -8,7 +8,7 @@ import pytest
 
 from adaptal._studies import process
 from adaptal._studies.pool import Pool
-from tests.studies.processes import is_running, wait_until
+from tests.studies.processes import is_running, start_programs, wait_until
 from tests.studies.toy_tasks import Call
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -93,12 +93,21 @@ def test_a_worker_that_cannot_start_is_an_error_and_no_row(monkeypatch):
 
 
 @on_linux
-def test_workers_and_their_children_end_with_the_pool():
-    def start_child():
-        command = [sys.executable, "-c", "import time; time.sleep(60)"]
-        return os.getpid(), subprocess.Popen(command).pid
-
+def test_workers_and_their_programs_end_with_the_pool():
     with Pool(1) as pool:
-        pids = next(pool.run([Call("a", start_child), Call("b", lambda: time.sleep(60))]))["value"]
+        tasks = [Call("a", start_programs), Call("b", lambda: time.sleep(60))]
+        pids = next(pool.run(tasks))["value"]
         assert all(map(is_running, pids))
     wait_until(lambda: not any(map(is_running, pids)), patience=30)
+
+
+@on_linux
+@pytest.mark.parametrize("ending", [lambda: time.sleep(60), lambda: os._exit(1)])
+def test_programs_end_with_a_worker_that_overruns_or_dies(ending):
+    with Pool(1) as pool, subprocess.Popen(["sleep", "60"]) as bystander:
+        # Once its worker is dead, nothing marks the last one.
+        pids = next(pool.run([Call("a", start_programs)]))["value"][:-1]
+        assert "failure" in next(pool.run([Call("b", ending, seconds=0.1)]))
+        wait_until(lambda: not any(map(is_running, pids)), patience=30)
+        assert bystander.poll() is None
+        bystander.kill()

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from adaptal._studies.store import new_header, open_store, read_header, read_rows
+from adaptal._studies.folder import read_header, read_rows
+from adaptal._studies.store import new_header, open_store
 
 
 def opened(folder, kind="toy", differences=()):

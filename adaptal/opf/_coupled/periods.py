@@ -11,6 +11,7 @@ from ..._core.matrices import Vector
 from ..._core.status import Status
 from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
+from ..._studies.programs import programs_guarded
 from .. import columns as col
 from .._case import Case
 from .._files import read_case
@@ -62,7 +63,7 @@ def solve_periods(
         Count the iterations of a long solve on standard error.
     """
     day = day_of(read_case(case), load, hours, ramp, storage, shed, scenarios, form, dc_lines)
-    with counting_iterations("Solving", solve_arguments, progress) as arguments:
+    with programs_guarded(), counting_iterations("Solving", solve_arguments, progress) as arguments:
         result = solve(day.problem, method, **arguments)
     failed = result.status in (Status.infeasible, Status.stalled)
     limit = solve_arguments.get("time_limit")

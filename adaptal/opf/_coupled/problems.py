@@ -6,8 +6,8 @@ from typing import Any
 from ..._problem.problem import Problem
 from .._files import read_case
 from .._model import build
+from .contingencies import Contingencies
 from .periods import day_of
-from .security import Security
 from .storage import Storage
 
 
@@ -46,5 +46,5 @@ def secure_problem(
     first: int | None = None,
 ) -> Problem:
     """The full problem of `solve_secure`, with all scenarios that split nothing, or the `first`."""
-    security = Security(read_case(case), scenarios, redispatch, shed, form, dc_lines)
+    security = Contingencies(read_case(case), scenarios, redispatch, shed, form, dc_lines)
     return security.joint(list(security.scenarios)[:first]).problem

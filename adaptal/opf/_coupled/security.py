@@ -1,7 +1,7 @@
 """`solve_secure`: solve with the scenarios that matter, screen the others, and repeat."""
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -17,21 +17,19 @@ from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
 from ..._methods.registry import resolve
 from ..._studies.pool import Pool
+from ..._studies.programs import programs_guarded
 from ..._studies.settings import worker_count
 from ..._studies.tasks import Context, Row
 from .. import columns as col
-from .._case import Case
 from .._files import read_case
-from .._model import Goal, OpfModel, build
-from .._model.joined import Joined
-from .._study.edits import Scenario, record_scenarios
-from .._study.islands import separation_of
-from .._study.scenarios import Edit, line_outages
+from .._model import Goal, OpfModel
+from .._study.scenarios import Edit
 from .._study.solution import Solution
 from .._study.solve import solution_of
-from .inputs import copies, counting_iterations, per_unit_limits, require_same_units
+from .contingencies import Contingencies
+from .inputs import counting_iterations
 from .screening import Screen
-from .secure_dispatch import Joint, Screened, SecureDispatch
+from .secure_dispatch import SecureDispatch
 
 _LEAST_PARALLEL = 10_000  # Buses times scenarios, below which workers take longer to start.
 _LEAST_ADDED, _BATCH = 8, 32  # Failures in one round; scenarios between two counts of them.
@@ -71,13 +69,13 @@ def solve_secure(
         Show long work on standard error.
     """
     started, workers = solve_clock(), worker_count(jobs)
-    security = Security(read_case(case), scenarios, redispatch, shed, form, dc_lines)
-    plain = solution_of(security.base, method, None, True, solve_arguments)
-    if shed is not None and resolve(method).interior:
-        # Flattened by the price of shed load, f would leave the scenarios' voltages adrift.
-        solve_arguments = {"without": "flat-start"} | solve_arguments
+    security = Contingencies(read_case(case), scenarios, redispatch, shed, form, dc_lines)
     small = len(security.scenarios) * len(security.base.case.bus) < _LEAST_PARALLEL
-    with _screener(1 if small else workers) as run:
+    with programs_guarded(), _screener(1 if small else workers) as run:
+        plain = solution_of(security.base, method, None, True, solve_arguments)
+        if shed is not None and resolve(method).interior:
+            # Flattened by the price of shed load, f would leave the scenarios' voltages adrift.
+            solve_arguments = {"without": "flat-start"} | solve_arguments
         rounds = _Rounds(security, plain, run, method, solve_arguments, progress)
         cause = (
             rounds.until_secure() if plain.success else f"The base case has none. {plain.message}"
@@ -88,61 +86,10 @@ def solve_secure(
     return SecureDispatch(rounds.joint, result, plain, security.screened(rounds.rows), cause)
 
 
-class Security:
-    """A case with its scenarios, and the problem that joins it to any of them."""
-
-    def __init__(
-        self,
-        case: Case,
-        scenarios: Any,
-        redispatch: Any,
-        shed: float | None,
-        form: str,
-        dc_lines: bool,
-    ) -> None:
-        self.base = base = build(case, form, dc_lines, goal=Goal("cost", shed))
-        self.moves = per_unit_limits("redispatch", redispatch, case)
-        units = base.network.generators
-        self.moves[units.rows[base.network.buses.reference[units.bus]]] = np.inf
-        self.moves[np.setdiff1d(np.arange(self.moves.size), units.rows)] = np.inf
-        self._given = record_scenarios(case, line_outages(case) if scenarios is None else scenarios)
-        self.scenarios: dict[str, Scenario] = {}
-        for scenario in self._given:
-            require_same_units(case, changed := scenario.applied_to(case), str(scenario.label))
-            if not separation_of(changed, case, dc_lines).cut_off:
-                self.scenarios[str(scenario.label)] = scenario
-
-    def gravest_first(self, solved: Case) -> list[str]:
-        """The labels, by the MW on the branches and units that each scenario takes out."""
-
-        def lost(label: str) -> float:
-            case = self.scenarios[label].applied_to(self.base.case)
-            out = np.flatnonzero(case.branch[: len(solved.branch), col.BR_STATUS] <= 0)
-            units = solved.gen[case.gen[:, col.GEN_STATUS] <= 0, col.PG]
-            return abs(solved.branch[out, col.PF]).sum() + abs(units).sum()
-
-        return sorted(self.scenarios, key=lost, reverse=True)
-
-    def joint(self, labels: Sequence[str]) -> Joint:
-        base = self.base
-        cases = ((label, self.scenarios[label].applied_to(base.case)) for label in labels)
-        others = copies(base.case, cases, base.form, base.dc_lines, Goal("none", base.goal.shed))
-        joined = Joined([base, *others], [1.0] * (1 + len(others)))
-        moves = joined.limit_moves([(0, k + 1) for k in range(len(others))], self.moves)
-        problem = joined.program.problem(base.case.name)
-        return Joint(joined, problem, list(labels), [rows for _, rows in moves])
-
-    def screened(self, rows: Mapping[str, Row]) -> list[Screened]:
-        return [
-            Screened(each, each.label not in self.scenarios, rows.get(str(each.label), {}))
-            for each in self._given
-        ]
-
-
 class _Rounds:
     def __init__(
         self,
-        security: Security,
+        security: Contingencies,
         plain: Solution,
         run: Callable[[list[Screen]], Iterable[Row]],
         method: str | Solver,

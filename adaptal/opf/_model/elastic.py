@@ -1,7 +1,6 @@
 """A model whose limits give way, at a price that is linear so that few of them do."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from .. import columns as c
 from .._case import Case
 from .capability import is_dispatchable_load
 from .goals import Goal
-from .network import Network
+from .model import OpfModel
 from .program import Block, Kind, Program, Rows
 
 # A move of this size costs as much as doubling a rating or a unit's capacity.
@@ -37,26 +36,30 @@ class _Side(NamedTuple):
     """The constraints, coefficients and powers with which its variables appear."""
 
 
-@dataclass(frozen=True)
-class Elastic(Goal):
-    """For the polar and the DC form. The variables of kind RELIEF follow the order of `gives`."""
+class ElasticModel(OpfModel):
+    """For the polar and the DC form. Of `goal` it takes only the freedom over the loads."""
 
-    weights: Vector | float = 1.0
-    gives: list[Give] = field(default_factory=list)
+    gives: list[Give]
+    """In the order of the variables of kind RELIEF, whose costs are the `weights`."""
 
-    def add_to(self, program: Program, network: Network, case: Case) -> None:
-        self.add_freedom(program, network, case)
+    def __init__(self, case: Case, form: str, dc_lines: bool, goal: Goal, weights: Vector) -> None:
+        self._weights = weights
+        super().__init__(case, form, dc_lines, goal=goal)
+
+    def _add_goal(self, rebased: Case) -> None:
+        program = self.program
+        self.goal.add_freedom(program, self.network, rebased)
         sides = [*_bounds(program), *_ratings(program), *_angles(program)]
         most = np.concatenate([side.most for side in sides])
         relief = program.add_variables(
             Kind.RELIEF, np.arange(most.size), np.zeros(most.size), 0, most
         )
-        program.add_cost(self.weights, relief)
+        program.add_cost(self._weights, relief)
         ends = np.cumsum([side.most.size for side in sides])
         for side, variables in zip(sides, np.split(relief, ends[:-1]), strict=True):
             for rows, coefficients, power in side.terms:
                 program.add_terms(rows, coefficients, variables, power)
-        self.gives[:] = [side.give for side in sides]
+        self.gives = [side.give for side in sides]
 
 
 def _bounds(program: Program) -> Iterator[_Side]:

@@ -62,8 +62,11 @@ class OpfModel:
         FORMULATIONS[form](program, network, start_of(network, goal.set_points))
         for kind, cuts in self._cuts.items():
             add_cuts(program, network, kind, cuts)
-        goal.add_to(program, network, case)
+        self._add_goal(case)
         self.problem = program.problem(case.name)
+
+    def _add_goal(self, rebased: Case) -> None:
+        self.goal.add_to(self.program, self.network, rebased)
 
     @cached_property
     def variable_keys(self) -> Keys:

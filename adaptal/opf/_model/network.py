@@ -12,7 +12,7 @@ from .faults import refuse, refuse_crossed
 from .per_unit import branch_conductance
 from .program import Rows
 from .shifts import consistent_shifts
-from .topology import Connected, Topology, topology_of
+from .topology import Connected, Topology, modelled_dc_lines, topology_of
 
 Complex = NDArray[np.complex128]
 
@@ -80,16 +80,14 @@ class Network(NamedTuple):
 
 def network_of(case: Case, *, alternating: bool, dc_lines: bool) -> Network:
     """Only what the model uses is checked: without `alternating`, no voltage or reactive data."""
-    modelled = case.dcline if dc_lines else None
-    dcline = np.zeros((0, c.DC_MU_PMIN)) if modelled is None else modelled
-    topology = topology_of(case, dcline)
+    topology = topology_of(case, dc_lines)
     _check_ranges(case, topology, alternating)
     return Network(
         case.base_mva,
         _buses(case, topology),
         _generators(case, topology.generators),
         _branches(case, topology.branches, alternating),
-        _dc_lines(case, dcline, topology.dc_lines),
+        _dc_lines(case, modelled_dc_lines(case, dc_lines), topology.dc_lines),
     )
 
 

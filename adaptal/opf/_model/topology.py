@@ -13,6 +13,10 @@ from .faults import warn
 from .program import Rows
 
 
+class NoGeneratorError(CaseError):
+    """To a sweep this is a scenario without a solution, not one with bad data."""
+
+
 class Connected(NamedTuple):
     """The elements of one table that are in service."""
 
@@ -30,14 +34,18 @@ class Topology(NamedTuple):
     dc_lines: Connected
 
 
-def topology_of(case: Case, dcline: Vector) -> Topology:
-    """`dcline` holds the DC lines that are to be modelled."""
+def modelled_dc_lines(case: Case, dc_lines: bool) -> Vector:
+    return case.dcline if dc_lines and case.dcline is not None else np.zeros((0, c.DC_MU_PMIN))
+
+
+def topology_of(case: Case, dc_lines: bool) -> Topology:
+    dcline = modelled_dc_lines(case, dc_lines)
     topology = _among(case, dcline, case.bus[:, c.BUS_TYPE] != c.NONE)
     loaded = np.flatnonzero(case.bus[topology.buses][:, [c.PD, c.QD]].any(axis=1))
     used = np.concatenate([loaded, topology.generators.buses[0], topology.dc_lines.buses.ravel()])
     alive = np.isin(topology.island, topology.island[used])
     if not topology.generators.rows.size:
-        raise CaseError(f"{case.name} has no generator in service")
+        raise NoGeneratorError(f"{case.name} has no generator in service")
     if alive.all():
         return topology
     reason = "left out, since its island has neither load nor generation"

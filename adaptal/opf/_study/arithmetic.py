@@ -1,6 +1,6 @@
 """What sums over each island show about a case, without a solve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +39,26 @@ def imbalances(model: OpfModel) -> list[Imbalance]:
     return list(_Islands(model).imbalances())
 
 
+def unsupplied(found: Iterable[Imbalance]) -> list[Imbalance]:
+    return [each for each in found if each.limit == "supply"]
+
+
+def without_generator(bus: np.ndarray, load: float) -> Imbalance:
+    """`bus` has an island's rows of the bus table."""
+    numbers = bus[:, col.BUS_I].astype(int)
+    loaded = numbers[bus[:, col.PD] > 0]
+    where = abridged([*map(str, loaded if loaded.size else numbers)])
+    sentence = f"No generator is connected to {amount(load, 'MW')} of load, at bus {where}."
+    return Imbalance(sentence, numbers.tolist(), "supply", 0.0, load, "MW", True)
+
+
 class _Islands:
     """Sums in MW and MVAr, one for each island."""
 
     def __init__(self, model: OpfModel) -> None:
         self._network, self._ac = model.network, model.form != "dc"
         self._island = self._network.buses.island
-        self._numbers = model.case.bus[self._network.buses.rows, col.BUS_I].astype(int)
+        self._bus = model.case.bus[self._network.buses.rows]
 
     def imbalances(self) -> Iterator[Imbalance]:
         _, buses, units, branches, lines = self._network
@@ -60,7 +73,7 @@ class _Islands:
                 sums = most[k], least_load[k], "MW", passive[k] or not self._ac
                 yield self._short(k, "of load exceeds", "PMAX", *sums)
             else:
-                yield self._unsupplied(k, least_load[k])
+                yield without_generator(self._bus[self._island == k], least_load[k])
         for k in self._where(least, most_load, alone & fed):
             yield self._short(
                 k, "of load is below", "PMIN", least[k], most_load[k], "MW", not self._ac
@@ -105,17 +118,10 @@ class _Islands:
     def _short(
         self, k: int, verb: str, column: str, bound: float, needed: float, unit: str, certain: bool
     ) -> Imbalance:
-        buses = self._numbers[self._island == k].tolist()
+        buses = self._bus[self._island == k, col.BUS_I].astype(int).tolist()
         place = f"In the island of bus {abridged([*map(str, buses)])}, " * bool(self._island.any())
         sentence = (
             f"{place}{amount(needed, unit)} {verb} {amount(bound, unit)} of {column}, "
             f"by {amount(abs(needed - bound), unit)}."
         )
         return Imbalance(sentence, buses, f"total {column.title()}", bound, needed, unit, certain)
-
-    def _unsupplied(self, k: int, load: float) -> Imbalance:
-        inside = self._island == k
-        loaded = self._numbers[inside & (self._network.buses.load.real > 0)]
-        where = abridged([*map(str, loaded if loaded.size else self._numbers[inside])])
-        sentence = f"No generator is connected to {amount(load, 'MW')} of load, at bus {where}."
-        return Imbalance(sentence, self._numbers[inside].tolist(), "supply", 0.0, load, "MW", True)

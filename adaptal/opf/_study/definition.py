@@ -1,7 +1,6 @@
 """What makes two sweeps the same study. docs/studies.md describes the stored form."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ..._core.names import abridged
 from ..._studies.definition import Definition, changes, members, solver_changes, solver_settings
@@ -9,6 +8,7 @@ from ..._studies.plain import plain
 from .. import columns as col
 from .._case import Case
 from .edits import Scenario
+from .identity import same_case
 from .tasks import Setup
 
 KIND = "sweep"
@@ -21,12 +21,11 @@ def define(case: Case, scenarios: Sequence[Scenario], setup: Setup, warm_start: 
     definition = {
         "case": {
             "name": case.name,
-            "fingerprint": base.fingerprint,
+            **base.identity,
             "buses": case.bus[:, col.BUS_I].astype(int),
         },
         "scenarios": {
-            each.label: {"fingerprint": each.fingerprint, "axis": each.axis, "at": each.position}
-            for each in others
+            each.label: {**each.identity, "axis": each.axis, "at": each.position} for each in others
         },
         "form": setup.form,
         "dc_lines": setup.dc_lines,
@@ -39,28 +38,13 @@ def define(case: Case, scenarios: Sequence[Scenario], setup: Setup, warm_start: 
     return plain(definition, spell_non_finite=True)
 
 
-def check_definition(definition: Definition) -> None:
-    def require(part: Any, *names: str) -> None:
-        for name in names:
-            if not isinstance(part, dict) or name not in part:
-                raise ValueError(f"the sweep's study.json is damaged: {name!r} is missing")
-
-    require(definition, "case", "scenarios", "solver", *SETTINGS)
-    require(definition["case"], "name", "fingerprint", "buses")
-    require(definition["solver"], "tol", "max_iter", "options")
-    scenarios = definition["scenarios"]
-    for scenario in scenarios.values() if isinstance(scenarios, dict) else [None]:
-        require(scenario, "fingerprint", "axis", "at")
-
-
 def differences(stored: Definition, wanted: Definition) -> list[str]:
-    check_definition(stored)
-    if stored["case"]["fingerprint"] != wanted["case"]["fingerprint"]:
+    if not same_case(stored["case"], wanted["case"]):
         return [f"the data of its case, {stored['case']['name']}, differ"]
     there, here = stored["scenarios"], wanted["scenarios"]
     found = [*members("scenarios", there, here), *changes(stored, wanted, SETTINGS)]
     common = [label for label in here if label in there]
-    if edited := [s for s in common if there[s]["fingerprint"] != here[s]["fingerprint"]]:
+    if edited := [s for s in common if not same_case(there[s], here[s])]:
         found.append(f"the scenarios {abridged(edited)} change the case in another way")
     if stored["method"] == wanted["method"]:
         found += solver_changes(wanted["method"], stored["solver"], wanted["solver"])

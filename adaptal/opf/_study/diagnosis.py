@@ -10,14 +10,14 @@ import numpy as np
 
 from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
-from ..._core.result import Result, Status
+from ..._core.result import Result
 from ..._driver.solve import solve
 from .. import columns as col
 from .._case import Case, CaseError
-from .._model import Elastic, Goal, OpfModel
+from .._model import ElasticModel, OpfModel
 from .._model.faults import label
 from .._model.program import Kind
-from .arithmetic import Imbalance, amount
+from .arithmetic import Imbalance, amount, unsupplied
 from .limits import element_of
 from .tables import Columns, from_lines
 
@@ -105,13 +105,6 @@ class Diagnosis:
         return f"{verb} {name} of {element} by {by}, to {to}"
 
 
-def calls_for_diagnosis(result: Result, found: Diagnosis, cut_short: bool) -> bool:
-    """Not after an end that the user asked for, such as a lower `max_iter`."""
-    gave_up = result.status in (Status.infeasible, Status.stalled)
-    ran_out = result.status == Status.iteration_limit and (found.certain or not cut_short)
-    return gave_up or ran_out
-
-
 def diagnose(model: OpfModel, imbalances: Sequence[Imbalance], seconds: float) -> Diagnosis:
     """All its solves are by `auto`, and take about `seconds` at most."""
     with warnings.catch_warnings(action="ignore"):  # They would repeat the model's own.
@@ -140,13 +133,12 @@ class _Search:
         found.moves += [_with_margin(model.case, move, 1.0) for move in needed]
         return found
 
-    def _least_relief(self, case: Case) -> tuple[OpfModel, Result] | None:
+    def _least_relief(self, case: Case) -> tuple[ElasticModel, Result] | None:
         """Weights that fall with the last relief concentrate it (Candès, Wakin and Boyd)."""
         form, goal = "dc" if self._model.form == "dc" else "polar", self._model.goal
         best, weights, start = None, np.ones(1), None
         for _ in range(_ROUNDS):
-            priced = Elastic(goal.objective, goal.shed, goal.storage, weights)
-            elastic = OpfModel(case, form, self._model.dc_lines, goal=priced)
+            elastic = ElasticModel(case, form, self._model.dc_lines, goal, weights)
             result = self._solve(elastic, start)
             if not result.violation <= 1e-6 or (best is None and not result.success):
                 break
@@ -158,7 +150,7 @@ class _Search:
             weights, start = relief.max() / (relief + 0.01 * relief.max()), result.x
         return best
 
-    def _solvable(self, case: Case, elastic: OpfModel, result: Result) -> bool:
+    def _solvable(self, case: Case, elastic: ElasticModel, result: Result) -> bool:
         try:
             model = OpfModel(case, self._model.form, self._model.dc_lines, goal=self._model.goal)
         except CaseError:
@@ -172,7 +164,7 @@ class _Search:
 
 
 def _without_supply(case: Case, imbalances: Sequence[Imbalance]) -> list[Move]:
-    buses = [bus for each in imbalances if each.limit == "supply" for bus in each.buses]
+    buses = [bus for each in unsupplied(imbalances) for bus in each.buses]
     return [
         Move("bus", int(row), column, -float(case.bus[row, column]))
         for column in (col.PD, col.QD)
@@ -181,16 +173,14 @@ def _without_supply(case: Case, imbalances: Sequence[Imbalance]) -> list[Move]:
     ]
 
 
-def _relief(elastic: OpfModel, result: Result) -> Vector:
+def _relief(elastic: ElasticModel, result: Result) -> Vector:
     return result.x[elastic.program.variables[Kind.RELIEF].indices]
 
 
-def _moves(elastic: OpfModel, result: Result) -> list[Move]:
+def _moves(elastic: ElasticModel, result: Result) -> list[Move]:
     """The largest first, by the share of each limit."""
-    goal: Goal = elastic.goal
-    assert isinstance(goal, Elastic)
     relief = _relief(elastic, result)
-    limits = [(give, k) for give in goal.gives for k in range(give.rows.size)]
+    limits = [(give, k) for give in elastic.gives for k in range(give.rows.size)]
     least = max(_NO_RELIEF, _SLIGHT * relief.max(initial=0))
     moves = []
     for place in np.argsort(-relief)[: np.count_nonzero(relief > least)]:

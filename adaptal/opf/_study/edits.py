@@ -1,6 +1,5 @@
 """Scenarios as data: each edit is called once, here, and only its effect goes to a worker."""
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._case import Case, CaseError
+from .identity import CONDUCTANCE, NUMBERS, identity
 from .scenarios import Edit, PlacedEdit
-
-_NUMBERS = ("base_mva", "bus", "gen", "branch", "gencost", "dcline", "dclinecost")
 
 
 @dataclass(frozen=True)
@@ -19,7 +17,7 @@ class Scenario:
 
     label: str | None
     """None for the base case itself."""
-    fingerprint: str
+    identity: dict[str, Any]
     cells: dict[str, tuple[Any, Any]]
     """By table, the flat indices and the values of the changed entries."""
     replaced: dict[str, Any]
@@ -31,19 +29,8 @@ class Scenario:
         for name, (where, values) in self.cells.items():
             getattr(case, name).flat[where] = values
         for name, value in self.replaced.items():
-            setattr(case, name, value)
+            (case.extra if name == CONDUCTANCE else vars(case))[name] = value
         return case
-
-
-def fingerprint(case: Case) -> str:
-    """Of the numbers that a model can use. Stored sweeps hold it, so it must never change."""
-    digest = hashlib.sha256()
-    for name in _NUMBERS:
-        value = getattr(case, name)
-        if value is not None and np.size(value):
-            numbers = np.asarray(value, dtype=float) + 0.0  # Turns −0 into 0.
-            digest.update(f"{name}{numbers.shape}".encode() + numbers.astype("<f8").tobytes())
-    return digest.hexdigest()[:16]
 
 
 def record_scenarios(base: Case, edits: Mapping[Any, Edit] | Iterable[Edit]) -> list[Scenario]:
@@ -67,15 +54,17 @@ def record_scenarios(base: Case, edits: Mapping[Any, Edit] | Iterable[Edit]) -> 
 def _record(base: Case, label: str, edit: Edit) -> Scenario:
     case = edited(base, label, edit)
     cells, replaced = {}, {}
-    for name in _NUMBERS:
+    for name in NUMBERS:
         old, new = getattr(base, name), getattr(case, name)
         if np.ndim(old) and np.shape(old) == np.shape(new):
             where = np.flatnonzero(old != new)
             cells[name] = where, new.flat[where]
         else:
             replaced[name] = new.copy() if np.ndim(new) else new
+    if not np.array_equal(base.extra.get(CONDUCTANCE, ()), new := case.extra.get(CONDUCTANCE, ())):
+        replaced[CONDUCTANCE] = np.array(new)
     place = (edit.axis, edit.position) if isinstance(edit, PlacedEdit) else (None, None)
-    return Scenario(label, fingerprint(case), cells, replaced, *place)
+    return Scenario(label, identity(case), cells, replaced, *place)
 
 
 def edited(base: Case, label: str, edit: Edit) -> Case:

@@ -1,6 +1,6 @@
 """Binding and violated limits as tables and as sentences."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ..._studies.tasks import Row
 from .. import columns as col
 from .._case import Case
 from .._model import Limit
+from .arithmetic import Imbalance
 from .tables import Columns
 
 FIELDS = ("element", "number", "limit", "value", "bound", "unit", "price")
@@ -35,17 +36,24 @@ def element_of(case: Case, table: str, row: int) -> tuple[str, int]:
     return _ELEMENTS[table], int(case.bus[row, col.BUS_I]) if table == "bus" else row + 1
 
 
-def unsupplied_records(loads: Mapping[int, float]) -> list[Row]:
+def unsupplied_records(case: Case, islands: Sequence[Imbalance]) -> list[Row]:
+    """Each bus lacks its load, less a share of what negative loads in its island supply."""
+    lacking = []
+    for island in islands:
+        bus = case.bus[np.isin(case.bus[:, col.BUS_I], island.buses) & (case.bus[:, col.PD] > 0)]
+        share = island.needed / max(island.needed, bus[:, col.PD].sum())
+        lacking += [(int(number), share * mw) for number, mw in bus[:, [col.BUS_I, col.PD]]]
     return [
-        dict(zip(FIELDS, ("bus", bus, "P shortfall", loads[bus], 0.0, "MW"), strict=False))
-        for bus in sorted(loads, key=lambda bus: -loads[bus])[:_MOST_VIOLATIONS]
+        dict(zip(FIELDS, ("bus", number, "P shortfall", mw, 0.0, "MW"), strict=False))
+        for number, mw in sorted(lacking, key=lambda each: -each[1])[:_MOST_VIOLATIONS]
     ]
 
 
 def describe(violations: Sequence[Row]) -> str:
+    """A stored figure that was not finite is None, which NumPy reads as NaN."""
     return "; ".join(
         f"{row['element']} {row['number']} {row['limit']} "
-        f"by {abs(row['value'] - row['bound']):.3g} {row['unit']}"
+        f"by {abs(np.float64(row['value']) - np.float64(row['bound'])):.3g} {row['unit']}"
         for row in violations[:_MOST_DESCRIBED]
     )
 

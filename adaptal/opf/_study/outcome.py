@@ -10,16 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.names import abridged, unknown_name
+from ..._studies.folder import Header, read_header, read_rows
+from ..._studies.layouts import MEASURES
 from ..._studies.report.formats import Table, as_csv, as_text
 from ..._studies.report.judges import mixed_judges_notice
-from ..._studies.store import Header, read_header, read_rows, report_folder
+from ..._studies.store import report_folder
 from ..._studies.tasks import Row
 from ..._studies.versions import merged_versions
-from .definition import KIND, SETTINGS, check_definition
+from .definition import KIND, SETTINGS
 from .diagnosis import COLUMNS
 from .limits import FIELDS, describe
 from .tables import Columns, as_table
-from .tasks import MEASURES, ROW_FIELDS
 
 _BASE = "(base case)"
 _DETAILS = {
@@ -49,12 +50,6 @@ class Sweep:
     def __init__(self, header: Header, rows: Iterable[Row], folder: Path | None) -> None:
         self._header, self._definition, self.folder = header, header["definition"], folder
         by_label = {row["scenario"]: row for row in rows}
-        for label, row in by_label.items():
-            if missing := [name for name in ROW_FIELDS if name not in row]:
-                raise ValueError(
-                    f"the row of scenario {label!r} in {folder} lacks {abridged(missing)}. "
-                    "Delete its line; resuming repeats its run."
-                )
         self.base: Row | None = by_label.get(None)
         labels = self._definition["scenarios"]
         self.rows: list[Row] = [by_label[label] for label in labels if label in by_label]
@@ -67,7 +62,6 @@ class Sweep:
         header = read_header(path)
         if header["kind"] != KIND:
             raise ValueError(f"{path} holds a {header['kind']!r} study, not a sweep")
-        check_definition(header["definition"])
         return cls(header, read_rows(path, ["scenario"]), path)
 
     def __getitem__(self, label: str) -> Row:

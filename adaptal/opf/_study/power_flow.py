@@ -18,7 +18,7 @@ from .._model.faults import refuse
 from .._model.goals import SetPoints
 from .._model.program import Kind
 from .._model.start import start_of
-from .arithmetic import imbalances
+from .arithmetic import imbalances, unsupplied
 from .diagnosis import Diagnosis
 from .newton import newton
 from .solution import Solution
@@ -70,8 +70,7 @@ def power_flow(
             {name: (earlier[name] or 0) + (result[name] or 0) for name in ("nit", "time")}
         )
     result.update(x=flow.x, y=np.zeros(model.problem.m), z=np.zeros(model.problem.n))
-    unsupplied = [each for each in imbalances(model) if each.limit == "supply"]
-    return Solution(model, result, Diagnosis(case, unsupplied))
+    return Solution(model, result, Diagnosis(case, unsupplied(imbalances(model))))
 
 
 def _without_crossed_limits(case: Case) -> Case:

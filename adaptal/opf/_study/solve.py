@@ -1,10 +1,11 @@
 """`solve_opf` and `loadability`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from ..._core.names import unknown_name
+from ..._core.result import Result, Status
 from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
 from .. import columns as col
@@ -12,7 +13,7 @@ from .._case import CaseError
 from .._files import read_case
 from .._model import Goal, OpfModel, build
 from .arithmetic import imbalances
-from .diagnosis import Diagnosis, calls_for_diagnosis, diagnose
+from .diagnosis import Diagnosis, diagnose
 from .solution import Solution, last_point
 
 
@@ -88,17 +89,41 @@ def solution_of(
     diagnosed: bool,
     arguments: Mapping[str, Any],
 ) -> Solution:
-    found = Diagnosis(model.case, imbalances(model))
     cut_short = arguments.get("max_iter") is not None
-    if start is not None:
-        arguments = {**arguments, **_warm_start(model, start, arguments)}
-    if found.certain and not cut_short:
-        arguments = {**arguments, "max_iter": found.steps_when_certain}
-    result = solve(model.problem, method, **arguments)
-    if diagnosed and calls_for_diagnosis(result, found, cut_short):
-        found = diagnose(model, found.imbalances, arguments.get("time_limit") or math.inf)
+    warm = {} if start is None else _warm_start(model, start, arguments)
+
+    def attempt(found: Diagnosis) -> Result:
+        given = {**arguments, **warm}
+        if found.certain and not cut_short:
+            given["max_iter"] = found.steps_when_certain
+        if found.feasible_point is not None:
+            given["x0"] = found.feasible_point
+        return solve(model.problem, method, **given)
+
+    def search(_: Result, found: Diagnosis) -> Diagnosis:
+        seconds = arguments.get("time_limit") or math.inf
+        return diagnose(model, found.imbalances, seconds) if diagnosed else found
+
+    return solved_or_explained(model, attempt, search, cut_short)
+
+
+def solved_or_explained(
+    model: OpfModel,
+    attempt: Callable[[Diagnosis], Result],
+    search: Callable[[Result, Diagnosis], Diagnosis],
+    cut_short: bool,
+) -> Solution:
+    """Solve; after a failure seek its cause; and solve again if that gave a feasible point.
+
+    No cause is sought for an end that the user asked for, as by a `max_iter` that is `cut_short`.
+    """
+    found = Diagnosis(model.case, imbalances(model))
+    result = attempt(found)
+    ran_out = result.status == Status.iteration_limit and (found.certain or not cut_short)
+    if ran_out or result.status in (Status.infeasible, Status.stalled):
+        found = search(result, found)
     if found.feasible_point is not None:
-        result = solve(model.problem, method, **{**arguments, "x0": found.feasible_point})
+        result = attempt(found)
     return Solution(model, result, found)
 
 

@@ -18,7 +18,8 @@ from ..._studies.tasks import WARNINGS, Runner
 from .._files import read_case
 from .._model import build
 from .definition import KIND, define, differences
-from .edits import Scenario, fingerprint, record_scenarios
+from .edits import Scenario, record_scenarios
+from .identity import identity
 from .outcome import Sweep
 from .scenarios import Edit
 from .tasks import ScenarioRun, Setup
@@ -73,7 +74,7 @@ def sweep(
     solver = as_recorded(solver, stored_definition(folder).get("solver"))
     base = read_case(case)
     form = build(base, form, dc_lines).form  # Its errors and warnings belong here, not in a worker.
-    recorded = [Scenario(None, fingerprint(base), {}, {}), *record_scenarios(base, scenarios)]
+    recorded = [Scenario(None, identity(base), {}, {}), *record_scenarios(base, scenarios)]
     setup = Setup(pickle.dumps(base), form, bool(dc_lines), solver, bool(details), bool(diagnose))
     definition = define(base, recorded, setup, bool(warm_start))
     header = new_header(KIND, ["scenario"], definition)

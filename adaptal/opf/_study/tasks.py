@@ -8,35 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.names import abridged
 from ..._core.result import Result
 from ..._methods.registry import resolve
+from ..._studies.layouts import SCENARIO_FIELDS
 from ..._studies.plain import plain
 from ..._studies.runs import SOLVING, Entrant, failure_outcome, hard_limit
 from ..._studies.tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
 from ..._verdict import JUDGE_VERSION
+from .. import columns as col
 from .._case import Case, CaseError
 from .._model import OpfModel, build
-from .arithmetic import imbalances
-from .diagnosis import Diagnosis, calls_for_diagnosis, diagnose
+from .._model.topology import NoGeneratorError
+from .arithmetic import Imbalance, imbalances, unsupplied, without_generator
+from .diagnosis import Diagnosis, diagnose
 from .edits import Scenario
 from .islands import Separation, separation_of
 from .limits import unsupplied_records
 from .solution import Solution
+from .solve import solved_or_explained
 
 _PREPARING = Stage("building the model", 3600.0)
 _DIAGNOSING = "diagnosing"
-
-MEASURES = (
-    *("cost", "load", "generation", "losses"),
-    *("min_price", "max_price", "min_vm", "max_vm", "max_loading"),
-)
-_LISTS = ("cut_off", "binding", "violations")
-# Every row of format 1 has these. A field added later must be optional on reading.
-ROW_FIELDS = (
-    *("scenario", "status", "success", *MEASURES, "start", "nit", "time", "message"),
-    *("violation", "stationarity", "price", "vm", "pg", "pf", *_LISTS),
-)
 
 
 @dataclass(frozen=True)
@@ -73,16 +65,15 @@ class ScenarioRun:
         case = self.scenario.applied_to(base)
         separation = separation_of(case, base, setup.dc_lines)
         known: Row = {"cut_off": separation.cut_off}
-        known |= _unsupplied(separation) if separation.unsupplied else {}
         key = setup.base, setup.form, setup.dc_lines
         base_model, said_before = context.keep("base model", key, partial(self._build, base))
         try:
             model, said = self._build(case)
         except CaseError as error:
-            return self._row({"status": "invalid", "message": str(error)} | known)
-        if separation.unsupplied:
-            row = self._row(known)
-            row["diagnosis"] = self._diagnosis(model, row, context).table().records()
+            return self._row(known | _refused(case, error))
+        if islands := unsupplied(imbalances(model)):
+            row = self._row(known | _unsupplied(case, islands))
+            row["diagnosis"] = plain(self._diagnosis(model, row, context).table().records())
         else:
             warm = self.point and model.carry_over(base_model, *self.point)[:2]
             row = self._solved(model, warm, separation, context, known)
@@ -92,21 +83,35 @@ class ScenarioRun:
     def _solved(
         self, model: OpfModel, warm: Any, separation: Separation, context: Context, known: Row
     ) -> Row:
-        setup, found = self.setup, Diagnosis(model.case, imbalances(model))
+        solver, tried = self.setup.solver, list[tuple[str, Result]]()
 
-        def row_of(result: Result, found: Diagnosis) -> Row:
-            outcome = _outcome(Solution(model, result, found), separation, setup.details)
-            return self._row(known | effort | outcome)
+        def attempt(found: Diagnosis) -> Result:
+            starts = [("warm", warm)] * bool(warm and not found.certain) + [("cold", ())]
+            if found.feasible_point is not None:
+                starts = [("cold", (found.feasible_point,))]
+            steps = found.steps_when_certain if found.certain else solver.max_iter
+            limited, first = replace(solver, max_iter=min(solver.max_iter, steps)), len(tried)
+            for name, start in starts:
+                context.enter(Stage(SOLVING, hard_limit(solver.time_limit), known=known))
+                tried.append((name, limited.solve(model.problem, *start)))
+                if tried[-1][1].success:
+                    break
+            context.enter(Stage("reading the solution", _PREPARING.seconds, known=known))
+            return min((result for _, result in tried[first:]), key=_rank)
 
-        starts = {"warm": warm, "cold": ()} if warm and not found.certain else {"cold": ()}
-        result, effort = self._best(model, starts, found, context, known)
-        cut_short = setup.solver.max_iter < resolve(setup.solver.method).max_iter
-        if calls_for_diagnosis(result, found, cut_short):
-            found = self._diagnosis(model, row_of(result, found), context)
-        if found.feasible_point is not None:
-            result = self._best(model, {"cold": (found.feasible_point,)}, found, context, known)[0]
-        start = self.scenario.label is None and result.success
-        return row_of(result, found) | ({"point": (result.x, result.y, result.z)} if start else {})
+        def row_of(solution: Solution) -> Row:
+            outcome = _outcome(solution, separation, self.setup.details)
+            return self._row(known | _effort(tried, solution.result) | outcome)
+
+        def search(result: Result, found: Diagnosis) -> Diagnosis:
+            return self._diagnosis(model, row_of(Solution(model, result, found)), context)
+
+        cut_short = solver.max_iter < resolve(solver.method).max_iter
+        solution = solved_or_explained(model, attempt, search, cut_short)
+        row, result = row_of(solution), solution.result
+        if self.scenario.label is None and result.success:
+            row["point"] = result.x, result.y, result.z
+        return row
 
     def _diagnosis(self, model: OpfModel, row: Row, context: Context) -> Diagnosis:
         """`row` stands if this is killed."""
@@ -116,25 +121,6 @@ class ScenarioRun:
         context.enter(Stage(_DIAGNOSING, hard_limit(seconds), known=row))
         return diagnose(model, found, seconds)
 
-    def _best(
-        self, model: OpfModel, starts: Row, found: Diagnosis, context: Context, known: Row
-    ) -> tuple[Result, Row]:
-        """The best result from the starts in turn, and what they took."""
-        solver, attempts = self.setup.solver, {}
-        if found.certain:
-            solver = replace(solver, max_iter=min(solver.max_iter, found.steps_when_certain))
-        for name, start in starts.items():
-            context.enter(Stage(SOLVING, hard_limit(solver.time_limit), known=known))
-            attempts[name] = solver.solve(model.problem, *start)
-            if attempts[name].success:
-                break
-        context.enter(Stage("reading the solution", _PREPARING.seconds, known=known))
-        best = min(attempts, key=lambda name: _rank(attempts[name]))
-        effort = {
-            name: _total([tried[name] for tried in attempts.values()]) for name in ("nit", "time")
-        }
-        return attempts[best], effort | {"start": best}
-
     def failed(self, failure: Failure) -> Row:
         diagnosing = failure.stage.name == _DIAGNOSING  # The verdict stands without it.
         return failure.stage.known if diagnosing else self._row(failure_outcome(failure))
@@ -143,14 +129,17 @@ class ScenarioRun:
         return with_warnings(partial(build, case, self.setup.form, self.setup.dc_lines))
 
     def _row(self, fields: Row) -> Row:
-        lists: Row = {name: [] for name in (*_LISTS, "diagnosis")}
-        blank: Row = dict.fromkeys(ROW_FIELDS) | {"success": False} | lists
+        lists: Row = {name: [] for name in ("cut_off", "binding", "violations", "diagnosis")}
+        blank: Row = dict.fromkeys(SCENARIO_FIELDS) | {"success": False} | lists
         return plain(blank | fields | {"scenario": self.scenario.label, "judge": JUDGE_VERSION})
 
 
-def _total(values: list[Any]) -> Any:
-    """A user's solver need not count its iterations."""
-    return None if None in values else sum(values)
+def _effort(tried: list[tuple[str, Result]], best: Result) -> Row:
+    row: Row = {"start": next(name for name, result in tried if result is best)}
+    for field in ("nit", "time"):
+        values = [result[field] for _, result in tried]
+        row[field] = None if None in values else sum(values)  # A user's solver need not count.
+    return row
 
 
 def _rank(result: Result) -> tuple[bool, float]:
@@ -158,14 +147,17 @@ def _rank(result: Result) -> tuple[bool, float]:
     return not result.success, result.violation
 
 
-def _unsupplied(separation: Separation) -> Row:
-    loads = separation.unsupplied
-    return {
-        "status": "infeasible",
-        "message": f"No generator is connected to {sum(loads.values()):g} MW of load, "
-        f"at bus {abridged([str(number) for number in loads])}.",
-        "violations": unsupplied_records(loads),
-    }
+def _refused(case: Case, error: CaseError) -> Row:
+    live = case.bus[case.bus[:, col.BUS_TYPE] != col.NONE]
+    if isinstance(error, NoGeneratorError) and (load := live[:, col.PD].clip(0).sum()):
+        return _unsupplied(case, [without_generator(live, load)])
+    return {"status": "invalid", "message": str(error)}
+
+
+def _unsupplied(case: Case, islands: list[Imbalance]) -> Row:
+    message = " ".join(Diagnosis(case, islands).sentences())
+    violations = unsupplied_records(case, islands)
+    return {"status": "infeasible", "message": message, "violations": violations}
 
 
 def _outcome(solution: Solution, separation: Separation, details: bool) -> Row:
@@ -174,7 +166,7 @@ def _outcome(solution: Solution, separation: Separation, details: bool) -> Row:
         **{name: result[name] for name in ("violation", "stationarity")},
         **{
             name: getattr(solution, name)
-            for name in ("status", "success", "message", *MEASURES[:4])
+            for name in ("status", "success", "message", "cost", "load", "generation", "losses")
         },
         "violations": solution.violations.records(),
         "diagnosis": solution.diagnosis.records(),
