@@ -1,7 +1,9 @@
 """Reading a mesh from PATH.nodes.txt and PATH.elems.txt; docs/cops-meshes.md has the format."""
 
 import math
+import os.path
 import re
+from array import array
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,7 +24,7 @@ _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 class _Table:
     path: Path
     values: Floats
-    line_numbers: list[int]
+    line_numbers: array
 
     def refuse(self, faulty: NDArray[np.bool_], fault: str) -> None:
         """Raise for the first of the faulty rows, if there is one."""
@@ -67,8 +69,8 @@ def read_mesh(stem: str, dimension: int, fields: tuple[str, ...] = ()) -> tuple[
 
 
 def _read_table(name: str, columns: tuple[str, ...]) -> _Table:
-    path = Path(name).expanduser()
-    rows, line_numbers = [], []
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises for an unknown user)
+    values, line_numbers = array("d"), array("q")
     text, line_number, start = read_text(path, _MAX_BYTES), 1, 0
     # Not split into lines: a wrong file would take many times its size before it is refused.
     for row in _ROW.finditer(text):
@@ -89,8 +91,8 @@ def _read_table(name: str, columns: tuple[str, ...]) -> _Table:
                 f"{place}: expected {len(columns)} numbers ({' '.join(columns)}), "
                 f"found {len(words)}"
             )
-        rows.append(words)
+        values.extend(map(float, words))
         line_numbers.append(line_number)
-    if not rows:
+    if not values:
         raise ValueError(f"{path}: the file holds no numbers")
-    return _Table(path, np.array(rows, float), line_numbers)
+    return _Table(path, np.reshape(values, (-1, len(columns))), line_numbers)

@@ -1,12 +1,13 @@
 """The parameters that a model declares, and their values as a spec gives them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from adaptal.collection_tools import unknown_name
 
-_LARGEST_INDEX = 2**31 - 1  # Of the sparse matrices.
+_TOO_LARGE = 10**8  # Of the product of a model's sizes: hundreds of gigabytes.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,11 +20,11 @@ class Size:
     tenfold: int
 
     def read(self, label: str, text: str) -> int:
-        if not text.isdecimal() or int(text) < self.least:
+        if not text.isdecimal() or float(text) < self.least:
             raise ValueError(f"{label} must be a whole number, at least {self.least}; got {text!r}")
-        if int(text) > _LARGEST_INDEX:
-            raise ValueError(f"{label} must be at most {_LARGEST_INDEX}; got {text}")
-        return int(text)
+        if float(text) >= _TOO_LARGE:
+            raise ValueError(f"{label} must be at most {_TOO_LARGE - 1}; got {text}")
+        return int(float(text))  # `int` refuses thousands of digits, even zeros.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,10 @@ def read_parameters(
         if isinstance(kind, File) and (clashes := sorted(given.keys() & kind.replaces)):
             raise ValueError(f"{model}: {clashes[0]} has no effect when {key} is given")
         values[key] = kind.read(f"{model}: {key}", str(text))
+    sizes = {key: value for key, value in values.items() if isinstance(value, int)}
+    if math.prod(sizes.values()) >= _TOO_LARGE:
+        stated = ", ".join(f"{key}={value}" for key, value in sizes.items())
+        raise ValueError(f"{model} does not fit in memory with {stated}")
     return values
 
 

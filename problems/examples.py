@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["SETS", "load", "names"]
 
-_NO_BOUND = 1e20
+_NO_BOUND, _TOO_LARGE = 1e20, 1e8
 
 
 def _hidden_polytope(
@@ -25,6 +25,8 @@ def _hidden_polytope(
 
     if n < 2 or n % 2:
         raise ValueError(f"n must be an even whole number of at least 2, got {n:g}")
+    if n >= _TOO_LARGE:
+        raise ValueError(f"n must be below {_TOO_LARGE:g} to fit in memory, got {n:g}")
     _require_positive("box", box)
     x = casadi.MX.sym("x", int(n))
     u, v = x[0::2], x[1::2]

@@ -51,9 +51,9 @@ def _day(case: "opf.Case", periods: int, form: str, dc_lines: bool) -> "Problem"
 
 
 def _count(key: str, value: str) -> int:
-    if not (value.isdecimal() and 0 < int(value) <= _MOST_COPIES):
+    if not (value.isdecimal() and 0 < float(value) <= _MOST_COPIES):
         raise ValueError(f"{key} must be a whole number from 1 to {_MOST_COPIES}, got {value!r}")
-    return int(value)
+    return int(float(value))  # `int` refuses thousands of digits, even zeros.
 
 
 def _switch(key: str, value: str) -> bool:

@@ -1,30 +1,21 @@
 """Reading files however they were encoded or compressed, and writing them whole or not at all."""
 
-import codecs
 import gzip
 import io
 import secrets
 import shutil
 import zlib
-from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, suppress
-from functools import cached_property
+from contextlib import ExitStack
 from itertools import chain, islice
 from pathlib import Path
 from typing import Self
 
+from .decoding import NotTextError, text_pieces
+
 _GZIP_MARK = b"\x1f\x8b"
 _PIECE_BYTES = 1 << 20
 _LONGEST_LINE = 4_000_000
-_NARROW = ("utf-8", "cp1252", "latin-1")  # cp1252 is Latin-1 with the letters that Windows adds.
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class FileContentError(ValueError):
@@ -63,18 +54,20 @@ class InputFile:
         return whole.getvalue()
 
     def text(self) -> str:
-        """Of UTF-8, UTF-16, marked UTF-32 or else Latin-1. Every line end becomes a line feed."""
         return "".join(self._text_pieces())
 
     def text_head(self) -> str:
-        return next(self._text_pieces())
+        return next(self._text_pieces()) if self.is_large else self.text()
 
     def lines(self) -> Iterator[str]:
         """Those of `text`, without their ends."""
         return chain.from_iterable(self._blocks_of_lines())
 
     def _open(self) -> io.BufferedIOBase:
-        stream = self.path.open("rb") if self._piped is None else io.BytesIO(self._piped)
+        try:
+            stream = self.path.open("rb") if self._piped is None else io.BytesIO(self._piped)
+        except ValueError:
+            raise FileContentError(f"{str(self.path)!r}: no file can have this name") from None
         return self._streams.enter_context(stream)
 
     def _check_size(self, size: int, subject: str) -> None:
@@ -103,56 +96,16 @@ class InputFile:
             fault = f"damaged or truncated gzip file ({error})"
             raise FileContentError(f"{self.path}: {fault}") from None
 
-    def _pieces(self) -> Iterable[bytes]:
-        return self._unpacked() if self.is_large else [self.head]
-
-    def _decoded(self, encoding: str) -> Iterator[str]:
-        decoder, size = codecs.getincrementaldecoder(encoding)(), 0
-        is_narrow = encoding in _NARROW
-        try:
-            for piece in self._pieces():
-                is_first, size = not size, size + len(piece)
-                unmarked = piece.removeprefix(codecs.BOM_UTF8) if is_first and is_narrow else piece
-                if "\0" in (text := decoder.decode(unmarked)):
-                    fault = "not a text file (it contains NUL characters)"
-                    raise FileContentError(f"{self.path}: {fault}")
-                yield text
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
-            if is_narrow:
-                raise
-            byte = size - len(error.object) + error.start
-            fault = f"not a text file, or damaged {encoding.upper()} (byte {byte})"
-            raise FileContentError(f"{self.path}: {fault}") from None
-
-    @cached_property
-    def _narrow_encoding(self) -> str:
-        """The first in which the whole file can be read."""
-        for encoding in _NARROW[:-1]:
-            with suppress(UnicodeDecodeError):
-                deque(self._decoded(encoding), maxlen=0)
-                return encoding
-        return _NARROW[-1]
-
-    def _raw_text(self) -> Iterator[str]:
-        if encoding := _wide_encoding(self.head):
-            yield from self._decoded(encoding)
-            return
-        # The encoding takes a pass through the file, and so is not asked for until it matters.
-        for count, text in enumerate(self._decoded("latin-1")):
-            if not text.isascii():
-                yield from islice(self._decoded(self._narrow_encoding), count, None)
-                return
-            yield text
+    def _pieces(self) -> Iterator[bytes]:
+        yield self.head
+        if self.is_large:
+            yield from islice(self._unpacked(), 1, None)
 
     def _text_pieces(self) -> Iterator[str]:
-        held = ""  # What may be part of a line end, or the end-of-file mark of DOS.
-        for piece in self._raw_text():
-            text = held + piece
-            end = max(len(text.rstrip("\r\x1a")), len(text) - 3) if self.is_large else len(text)
-            held = text[end:]
-            yield _with_line_feeds(text[:end] if self.is_large else text.removesuffix("\x1a"))
-        yield _with_line_feeds(held.removesuffix("\x1a"))
+        try:
+            yield from text_pieces(self._pieces)
+        except NotTextError as error:
+            raise FileContentError(f"{self.path}: {error}") from None
 
     def _blocks_of_lines(self) -> Iterator[list[str]]:
         count, rest = 0, ""
@@ -199,22 +152,3 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows itself by the zero half of every ASCII character.
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) // 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _with_line_feeds(text: str) -> str:
-    if "\r" not in text:
-        return text
-    # The doubled CR is what a CRLF file becomes when Windows converts it once more.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -8,6 +8,7 @@ from .installation import problem_file
 
 Arguments: TypeAlias = tuple[int | float, ...]
 
+_TOO_LARGE = 1e8
 _DECLARATION = re.compile(
     r"v_\['(?P<name>[^']+)'\] = (?P<kind>int|float)\((?P<default>[^()]+)\);.*\n"
     r"\s*else:\s*v_\['(?P=name)'\] = (?P=kind)\(args\[\d+\]\)"
@@ -49,9 +50,11 @@ def _number(problem: str, declared: _Declared, text: str) -> int | float:
     if declared.whole:
         # Whole arguments are counts, unless their own default says otherwise.
         least = min(1, int(float(declared.default)))
-        if value.is_integer() and value >= least:
+        if value.is_integer() and least <= value < _TOO_LARGE:
             return int(value)
         expected = f"a whole number of at least {least}"
+        if value >= _TOO_LARGE:
+            expected = f"below {_TOO_LARGE:g} to fit in memory"
     elif math.isfinite(value):
         return value
     else:

@@ -8,14 +8,15 @@ from hypothesis import strategies as st
 
 import adaptal
 import cops_models
+from tests.scratch import rewritten
 
 NODES = "# x y fixed\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n0.3 0.6 0\n"
 ELEMENTS = "# nodes\n1 2 5\n2 3 5\n3 4 5\n4 1 5\n"
 
 
 def write(folder, nodes=NODES, elements=ELEMENTS, encode=str.encode):
-    (folder / "m.nodes.txt").write_bytes(encode(nodes))
-    (folder / "m.elems.txt").write_bytes(encode(elements))
+    rewritten(folder / "m.nodes.txt", encode(nodes))
+    rewritten(folder / "m.elems.txt", encode(elements))
     return str(folder / "m")
 
 

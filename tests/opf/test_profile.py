@@ -6,11 +6,11 @@ from adaptal import opf
 from adaptal.opf import columns as c
 from adaptal.opf._files.profile import read_profile
 from tests.opf.model_cases import two_buses
+from tests.scratch import rewritten
 
 
 def written(tmp_path, text, encoding="utf-8"):
-    (path := tmp_path / "profile.csv").write_bytes(text.encode(encoding))
-    return path
+    return rewritten(tmp_path / "profile.csv", text.encode(encoding))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -13,6 +13,7 @@ import pytest
 
 from adaptal.opf import Case, CaseError, CaseWarning, power_flow, read_case
 from adaptal.opf import columns as c
+from tests.scratch import rewritten
 
 pytestmark = pytest.mark.filterwarnings("error::adaptal.opf.CaseWarning")
 every_version = pytest.mark.parametrize("version", [32, 33, 34, 35])
@@ -66,9 +67,7 @@ def switched_shunt(version, mode=0, status=1):
 @pytest.fixture
 def read(tmp_path):
     def read(text):
-        path = tmp_path / "grid.raw"
-        path.write_text(text)
-        return read_case(path)
+        return read_case(rewritten(tmp_path / "grid.raw", text))
 
     return read
 

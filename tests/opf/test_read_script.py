@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from adaptal.opf import columns as c
 from adaptal.opf._case import CaseError
 from adaptal.opf._files import read_case, reader
+from tests.scratch import rewritten
 
 BASE = (Path(__file__).parent / "cases" / "base.m").read_text().rstrip() + "\n"
 NEXT_LINE = BASE.count("\n") + 1
@@ -22,8 +23,7 @@ def read(tmp_path_factory):
     path = tmp_path_factory.mktemp("read") / "case.m"
 
     def read(content):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_case(path)
+        return read_case(rewritten(path, content))
 
     return read
 

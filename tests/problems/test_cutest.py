@@ -70,6 +70,7 @@ def test_problems_survive_pickling(name):
         ("HS71?args=3", "HS71 takes no arguments"),
         ("CAMSHAPE?args=10,20", r"too many.*N \(default 10\)"),
         ("CAMSHAPE?args=0", "N of CAMSHAPE must be a whole number of at least 1"),
+        ("CAMSHAPE?args=1e15", "N of CAMSHAPE must be below 1e.08"),
         ("CAMSHAPE?args=2.5", "whole number.*'2.5'"),
         ("CAMSHAPE?args=many", "whole number.*'many'"),
         ("TRAINF?args=nan", "TIME of TRAINF must be a finite number"),

@@ -3,6 +3,7 @@
 import numpy as np
 
 import adaptal
+from tests.scratch import rewritten
 
 # min x + 2y - z + 5  s.t.  x + y <= 4,  x + z >= 1,  -y + z = 7,  x <= 4,  -1 <= y <= 1
 FIXED = """\
@@ -79,9 +80,7 @@ def data_of(problem):
 
 
 def load_text(folder, text):
-    path = folder / "model.mps"
-    path.write_text(text, encoding="utf-8")
-    return adaptal.load(path)
+    return adaptal.load(rewritten(folder / "model.mps", text))
 
 
 def edited(old, new, text=FREE):

@@ -3,6 +3,7 @@
 import struct
 
 import adaptal
+from tests.scratch import rewritten
 
 
 def nl(body, n=2, m=0, objectives=1, entries=(0, 0), defined=0):
@@ -57,5 +58,4 @@ def as_binary(text, order="<"):
 
 
 def load(folder, content, name="model.nl"):
-    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return adaptal.load(folder / name)
+    return adaptal.load(rewritten(folder / name, content))

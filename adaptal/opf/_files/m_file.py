@@ -12,11 +12,11 @@ from adaptal.opf._case import Case, CaseError, TableError
 from adaptal.opf._files import named
 from adaptal.opf._files.budget import Budget
 from adaptal.opf._files.fields import VERSION_1_FIELDS, case_from_fields, find_fields
+from adaptal.opf._files.m_text import fault_in, script_text
 from adaptal.opf._files.mat_file import case_from_mat, mat_content
 from adaptal.opf._files.matrices import copy_value
 from adaptal.opf._files.scanner import Scanner, ScriptError
-from adaptal.opf._files.script import Script, printable
-from adaptal.opf._files.statements import StatementParser
+from adaptal.opf._files.script import Script
 from adaptal.opf._files.structs import fields_of, struct_of
 
 MAX_BYTES = 250_000_000
@@ -24,31 +24,6 @@ _MAX_CHAIN = 8
 _SUFFIXES = (".mat", ".m")  # in the order in which MATPOWER's loadcase tries them
 _COST_OF_LOADING = 100_000
 _COST_OF_MAT_FILE = 3_000_000  # it takes a child process
-_CHECKED_START, _NEAR_CUT = 20_000, 100  # characters
-
-
-def script_text(file: InputFile) -> str:
-    """The file's text. A large one is not read on if its first statements cannot be parsed."""
-    if file.is_large:
-        start = file.text_head()[:_CHECKED_START]
-        scanner = Scanner(start)
-        try:
-            StatementParser(scanner).skip_file()
-        except RecursionError:
-            pass  # The run reports it.
-        except ScriptError as error:
-            if scanner.token.start < len(scanner.code) - _NEAR_CUT:
-                line = scanner.line_of(error.position or 0)
-                raise _fault_in(file.path, start, line, str(error)) from None
-    return file.text()
-
-
-def _fault_in(path: Path, text: str, line: int, cause: str) -> CaseError:
-    start = 0
-    for _ in range(line - 1):
-        start = text.index("\n", start) + 1
-    shown = printable(text[start : start + 400].partition("\n")[0], 100)
-    return CaseError(f"{path}, line {line}: {cause}\n    {shown}".rstrip())
 
 
 def case_from_script(text: str, name: str, path: Path) -> Case:
@@ -105,7 +80,7 @@ class _ScriptFile:
 
     def _fault(self, cause: str, position: int | None = None) -> CaseError:
         line = self._scanner.line_of(self._script.position if position is None else position)
-        return _fault_in(self._path, self._text, line, cause)
+        return fault_in(self._path, self._text, line, cause)
 
     def _result(self) -> dict[str, Any]:
         variables, outputs = self._script.variables, self._script.outputs

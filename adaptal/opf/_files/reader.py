@@ -10,7 +10,8 @@ from adaptal._core.text_files import FileContentError, InputFile
 from adaptal.opf._case import Case, CaseError
 from adaptal.opf._files import named
 from adaptal.opf._files.fields import case_from_fields
-from adaptal.opf._files.m_file import MAX_BYTES, case_from_script, script_text
+from adaptal.opf._files.m_file import MAX_BYTES, case_from_script
+from adaptal.opf._files.m_text import script_text
 from adaptal.opf._files.mat_file import case_from_mat, mat_content
 from adaptal.opf._files.pandapower_json import net_from_json
 from adaptal.opf._files.pandapower_net import case_from_net, is_net
