@@ -19,8 +19,7 @@ from .._studies.report.style import (
     FONT_SIZE,
     PAGE_WIDTH,
     line_style,
-    paper_style,
-    save_figure,
+    save_figures,
     shortened,
 )
 
@@ -35,18 +34,16 @@ def write_plots(
 ) -> list[Path]:
     """Write each figure that has something to show as PNG and PDF, and return the PNG files."""
     stem = re.sub(r"[^\w.]+", "-", f"{spec}-{result.method}").lower()[-_LONGEST_STEM:].strip("-.")
-    black, *colours = COLOURS
-    with paper_style(), matplotlib.rc_context():
-        matplotlib.rc("axes", prop_cycle=cycler(color=[*colours, black]), titlesize=FONT_SIZE)
-        return [
-            save_figure(_with_plain_ticks(figure), folder / f"{stem}-{name}")[0]
-            for name, figure in _figures(spec, result, history)
-        ]
+    figures = _figures(spec, result, history)
+    return save_figures(((name, _with_plain_ticks(each)) for name, each in figures), folder, stem)
 
 
 def _figures(
     spec: str, result: Result, history: Mapping[str, Vector]
 ) -> Iterator[tuple[str, Figure]]:
+    black, *colours = COLOURS
+    # `save_figures` restores the user's settings.
+    matplotlib.rc("axes", prop_cycle=cycler(color=[*colours, black]), titlesize=FONT_SIZE)
     title = f"{spec}, {result.method}: {result.status.name}, objective {result.fun:.7g}"
     if history:
         figure = _titled(title, _HISTORY_HEIGHT)

@@ -23,6 +23,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a method and the baseline to set it against; may be repeated",
     )
     parser.add_argument(
+        "--explain",
+        metavar="PROBLEM",
+        help="repeat the runs on this problem, and draw them by iteration instead of the report",
+    )
+    parser.add_argument(
         "--out", type=Path, metavar="DIR", help="where to write (default: report/ in the study)"
     )
 
@@ -33,13 +38,18 @@ def run(arguments: Namespace) -> int:
     if read_header(arguments.folder.expanduser())["kind"] == "sweep":
         from ..opf import Sweep
 
-        if arguments.pair:
-            raise ValueError(f"--pair compares methods, but {arguments.folder} holds a sweep")
+        for flag, given in (("--pair", arguments.pair), ("--explain", arguments.explain)):
+            if given is not None:
+                raise ValueError(f"{flag} compares methods, but {arguments.folder} holds a sweep")
         show_sweep(Sweep.open(arguments.folder), arguments.out)
     else:
-        from .._studies.study import Study
+        from .._studies.study import Study, explain
 
-        show(Study.open(arguments.folder), arguments.out, arguments.pair)
+        study = Study.open(arguments.folder)
+        if arguments.explain is None:
+            show(study, arguments.out, arguments.pair)
+        else:
+            print(explain(study, arguments.explain, arguments.out, arguments.pair))
     return 0
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Self, TypeAlias
 
-from .._core.names import unknown_name
 from .definition import check_definition
-from .report import summary_text, write_report
+from .report import write_report
+from .report.runs import Runs
+from .report.summary import summary_text
 from .store import Header, read_header, read_rows, report_folder
 from .tasks import Row
 from .versions import merged_versions
@@ -49,10 +50,8 @@ class Study:
         return cls(header, read_rows(path, header["key"]), path)
 
     def summary(self, *, pairs: Pairs | None = None) -> str:
-        """The main tables, as text. `pairs` is as in `report`."""
-        return summary_text(
-            self.rows, problems=self.problems, methods=self.methods, pairs=self._pairs(pairs)
-        )
+        """The finding and a line for each method, as text. `pairs` is as in `report`."""
+        return summary_text(self._runs(pairs))
 
     def report(
         self,
@@ -62,48 +61,33 @@ class Study:
     ) -> Path:
         """Write the tables and figures, and return the path of the HTML page that shows them.
 
+        The runs behind the largest win and loss are repeated in a worker, for 30 s at most.
+
         Parameters
         ----------
         folder : path, optional
             By default ``report`` inside the study's folder.
         pairs : iterable of (str, str), optional
             (method, baseline) for the pairwise tables and charts. By default each steering method
-            meets its basic counterpart.
+            meets its basic counterpart. The page opens with the first pair.
         """
-        return write_report(
-            self.rows,
-            report_folder(folder, self.folder),
-            problems=self.problems,
-            methods=self.methods,
-            settings=self._settings(),
-            pairs=self._pairs(pairs),
-        )
+        definition, versions = self._header["definition"], merged_versions(self._header["versions"])
+        path = report_folder(folder, self.folder)
+        return write_report(self._runs(pairs), definition, versions, path)
 
-    def _pairs(self, pairs: Pairs | None) -> list[tuple[str, str]] | None:
-        return None if pairs is None else [self._pair(pair) for pair in pairs]
-
-    def _pair(self, pair: Sequence[str]) -> tuple[str, str]:
-        if isinstance(pair, str) or len(pair) != 2:
-            raise ValueError(f"a pair is two methods, got {pair!r}")
-        labels = {label.lower(): label for label in self.methods}
-        for name in pair:
-            if name.lower() not in labels:
-                raise unknown_name("method in this study", name, self.methods)
-        first, second = (labels[name.lower()] for name in pair)
-        if first == second:
-            raise ValueError(f"a pair is two different methods, got {first!r} twice")
-        return first, second
-
-    def _settings(self) -> dict[str, Any]:
-        definition, versions = self._header["definition"], self._header["versions"]
-        return {
-            "time_limit": definition["time_limit"],
-            "methods": definition["methods"],
-            "versions": merged_versions(versions),
-        }
+    def _runs(self, pairs: Pairs | None) -> Runs:
+        return Runs(self.rows, self.problems, self.methods, pairs)
 
     def __repr__(self) -> str:
         problems, methods = len(self.problems), len(self.methods)
         done = f"{len(self.rows)} of {problems * methods} runs"
         place = f", in {self.folder}" if self.folder else ""
         return f"<Study of {problems} problems and {methods} methods: {done}{place}>"
+
+
+def explain(study: Study, problem: str, folder: Path | None, pairs: Pairs | None) -> str:
+    """For `adaptal report --explain`: draw the runs on `problem`, and return an account of them."""
+    from .report.explanations import write_explanations  # matplotlib is slow to load.
+
+    path = report_folder(folder, study.folder)
+    return write_explanations(study._runs(pairs), study._header["definition"], problem, path)

@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from . import style
 from .factors import Factor
 from .families import Pair
+from .labels import short_names
 from .runs import Measure
 
 LIMIT = 2
@@ -63,14 +64,6 @@ def draw_factors(factors: Sequence[Factor], pair: Pair, measure: Measure) -> Fig
         middle = (len(factors) + 1) / 2
         axes.text(middle, side * (LIMIT + 0.29), f"{name} better", ha="center", va="center")
     return figure
-
-
-def short_names(problems: Sequence[str]) -> list[str]:
-    """Specs without their collection, if they all have the same one."""
-    collections = {problem.partition(":")[0] for problem in problems}
-    if len(collections) > 1 or not all(":" in problem for problem in problems):
-        return list(problems)
-    return [problem.partition(":")[2] for problem in problems]
 
 
 def _named_axes(problems: Sequence[str]) -> tuple[Figure, Axes]:

@@ -1,9 +1,7 @@
-"""Two methods problem by problem: outperforming factors, their tally, and differing objectives."""
+"""Two methods problem by problem: outperforming factors and differing objectives."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
 
 from .families import Pair
 from .runs import Measure, Row, Runs, number
@@ -24,16 +22,6 @@ class Factor:
     different_objectives: bool
 
 
-@dataclass(frozen=True)
-class Tally:
-    """The method's record against the baseline, on the problems that both solved."""
-
-    wins: int
-    ties: int
-    losses: int
-    ratio: float | None  # The geometric mean of cost / baseline's cost.
-
-
 def outperforming_factors(runs: Runs, pair: Pair, measure: Measure) -> list[Factor]:
     """A factor for each problem on which both costs are known, in the study's order."""
     factors = []
@@ -44,15 +32,6 @@ def outperforming_factors(runs: Runs, pair: Pair, measure: Measure) -> list[Fact
             value = math.log2(baseline_cost) - math.log2(cost)
             factors.append(Factor(row["problem"], value, objectives_differ(row, baseline)))
     return factors
-
-
-def tally(factors: Sequence[Factor], measure: Measure) -> Tally:
-    values = [factor.value for factor in factors if math.isfinite(factor.value)]
-    margin = math.log2(measure.tie)
-    wins = sum(value > margin for value in values)
-    losses = sum(value < -margin for value in values)
-    ratio = 2 ** -fmean(values) if values else None
-    return Tally(wins, len(values) - wins - losses, losses, ratio)
 
 
 def objectives_differ(row: Row, other: Row) -> bool:

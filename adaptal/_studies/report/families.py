@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import permutations
 
-from adaptal._core.names import split_parameters
+from ..._core.names import split_parameters
 
 Pair = tuple[str, str]
 

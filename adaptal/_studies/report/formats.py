@@ -5,29 +5,21 @@ import html
 import io
 import json
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from tabulate import tabulate
 
+from . import latex
+from .labels import encodable, one_line
+
 _MOST_ROWS_ON_A_PAGE = 40
 _UNKNOWN = "-"
-
-# Brackets are braced because LaTeX reads one at the start of a row as an argument of \\.
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
+# A spreadsheet would compute such a cell. A negative number is only that.
+_LIKE_A_FORMULA = re.compile(r"(?!-\d+(\.\d+)?(e[-+]?\d+)?\Z)(\s*[-+=@－＋＝＠]|[\t\r])")
 
 
 @dataclass(frozen=True)
@@ -61,23 +53,34 @@ class Table:
     caption: str
     columns: Sequence[Any]
     rows: Sequence[Sequence[Any]]
-    number_formats: Mapping[str, str] = field(default_factory=dict)  # By column.
+    number_formats: Mapping[str, str | Callable[[float], str]] = field(default_factory=dict)
     grouped_columns: int = 0  # So many leading cells are blank where they repeat the row above.
     printed_columns: int | None = None  # Markdown and LaTeX stop here, to fit a page.
-    in_summary: bool = False
+    in_summary: bool = False  # It comes first on the page, unfolded.
+    telling: bool = True  # If not, it gets its files, but no place on the page.
+    searchable: bool = False  # The page lets it be sorted and filtered, as it does any long one.
 
 
-def as_csv(table: Table) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.columns)
-    for row in table.rows:
-        writer.writerow(_nested_as_json(value) for value in row)
-    return text.getvalue()
+def write_csv(table: Table, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(map(_csv_line, [table.columns, *table.rows]))
+
+
+def _csv_line(values: Sequence[Any]) -> str:
+    # The writer quotes a carriage return in a cell only if its own lines end with one.
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\r\n").writerow(map(_csv_cell, values))
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
+def _csv_cell(value: Any) -> Any:
+    if not isinstance(value := _nested_as_json(value), str):
+        return value
+    return "'" * bool(_LIKE_A_FORMULA.match(value)) + encodable(value)
 
 
 def as_text(table: Table) -> str:
-    return f"{table.title}\n{_tabulated(table, str, 'simple')}"
+    return f"{table.title}\n{_tabulated(table, _plain, 'simple')}"
 
 
 def as_markdown(table: Table) -> str:
@@ -95,7 +98,6 @@ def as_latex(table: Table) -> str:
     environment = "longtable" if long else "tabular"
     alignment = "".join(side[0] for side in _alignments(table)[: table.printed_columns])
     lines = [
-        f"% {table.title}. {table.caption}",
         rf"\begin{{{environment}}}{{{alignment}}}",
         r"\toprule",
         header,
@@ -104,17 +106,19 @@ def as_latex(table: Table) -> str:
         r"\bottomrule",
         rf"\end{{{environment}}}",
     ]
-    return "\n".join(lines) + "\n"
+    source = latex.with_its_characters("\n".join(lines))
+    return f"% {_plain(table.title)}. {_plain(table.caption)}\n{source}\n"
 
 
-def as_html(table: Table) -> str:
+def as_html(table: Table, searchable: bool = False) -> str:
+    """A row that can be sorted or filtered away from its group keeps all its cells."""
     openings = [' class="number"' if side == "right" else "" for side in _alignments(table)]
 
     def line(tag: str, cells: Sequence[str]) -> str:
         tagged = zip(openings, cells, strict=True)
         return "<tr>" + "".join(f"<{tag}{kind}>{cell}</{tag}>" for kind, cell in tagged) + "</tr>"
 
-    header, *rows = _cells(table, _escape_html)
+    header, *rows = _cells(replace(table, grouped_columns=0) if searchable else table, escape_html)
     body = "\n".join(line("td", cells) for cells in rows)
     return f"<table><thead>{line('th', header)}</thead><tbody>\n{body}\n</tbody></table>"
 
@@ -139,7 +143,7 @@ def _cells(table: Table, escape: Callable[[Any], str]) -> list[list[str]]:
     return lines
 
 
-def _shown(value: Any, number_format: str) -> str | Formula:
+def _shown(value: Any, number_format: str | Callable[[float], str]) -> str | Formula:
     if value is None:
         return _UNKNOWN
     if isinstance(value, Formula):
@@ -147,8 +151,8 @@ def _shown(value: Any, number_format: str) -> str | Formula:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return format(value, number_format)
-    return " ".join(str(_nested_as_json(value)).split())
+        return number_format(value) if callable(number_format) else format(value, number_format)
+    return str(_nested_as_json(value))
 
 
 def _nested_as_json(value: Any) -> Any:
@@ -163,27 +167,17 @@ def _alignments(table: Table) -> list[str]:
     return ["right" if is_numeric(column) else "left" for column in range(len(table.columns))]
 
 
-def _escape_html(cell: Any) -> str:
-    return cell.html if isinstance(cell, Formula) else html.escape(str(cell))
+def _plain(cell: Any) -> str:
+    return one_line(str(cell))
+
+
+def escape_html(cell: Any) -> str:
+    return cell.html if isinstance(cell, Formula) else html.escape(_plain(cell))
 
 
 def _escape_markdown(cell: Any) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", str(cell))
+    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", _plain(cell))
 
 
 def _escape_latex(cell: Any) -> str:
-    if isinstance(cell, Formula):
-        return cell.latex
-    text = str(cell)
-    if re.fullmatch(r"-[\d.]+(e[-+]\d+)?", text):
-        return "$-$" + text[1:]
-    return "".join(map(_latex_character, text))
-
-
-def _latex_character(character: str) -> str:
-    """pdfLaTeX stops at a character that it has no glyph for; others appear as code points."""
-    if character.isascii():
-        return _LATEX.get(character, character)
-    if "à" <= character <= "ÿ" and unicodedata.decomposition(character):
-        return character
-    return f"U+{ord(character):04X}"
+    return cell.latex if isinstance(cell, Formula) else latex.escaped(_plain(cell))

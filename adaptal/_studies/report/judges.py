@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from adaptal._verdict import JUDGE_VERSION
-
+from ..._verdict import JUDGE_VERSION
+from .labels import counted
 from .runs import Row
 
 
@@ -19,8 +19,7 @@ def mixed_judges_notice(rows: Iterable[Row]) -> str:
     if len(counts) < 2:
         return ""
     shares = ", ".join(
-        f"{count} {'row' if count == 1 else 'rows'} by judge {judge}"
-        for judge, count in sorted(counts.items())
+        f"{counted(count, 'row')} by judge {judge}" for judge, count in sorted(counts.items())
     )
     newest = max(*counts, JUDGE_VERSION)
     upgrade = "upgrade adaptal, then " * (newest > JUDGE_VERSION)

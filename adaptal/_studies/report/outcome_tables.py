@@ -29,7 +29,7 @@ def solvable_outcomes(runs: Runs) -> Table | None:
 def _outcomes(runs: Runs, problems: Sequence[str], name: str, title: str) -> Table:
     finished = {method: runs.of(method, problems) for method in runs.methods}
     failures = {
-        method: Counter(_failure_reason(row) for row in rows if not row["solved"])
+        method: Counter(failure_reason(row) for row in rows if not row["solved"])
         for method, rows in finished.items()
     }
     reasons = [reason for reason, _ in sum(failures.values(), Counter()).most_common()]
@@ -46,7 +46,7 @@ def _outcomes(runs: Runs, problems: Sequence[str], name: str, title: str) -> Tab
         "the method gave; 'rejected' is a claim of optimality that the judge refused.",
         ["method", "solved", "failed", *(["not run"] if runs.missing else []), *reasons],
         lines,
-        in_summary=True,
+        in_summary=problems is runs.problems and not all(row["solved"] for row in runs.rows),
     )
 
 
@@ -67,6 +67,7 @@ def own_verdicts(runs: Runs) -> Table:
         "or as infeasible, (19). Failures are counted on the problems with some method's success.",
         ["method", "optimal", "infeasible", "successes", "failures", "out of time", "judge solved"],
         lines,
+        telling=any(_has_verdict(row) != bool(row["solved"]) for row in runs.rows),
     )
 
 
@@ -74,7 +75,7 @@ def _has_verdict(row: Row) -> bool:
     return str(row["status"]) in ("optimal", "infeasible")
 
 
-def _failure_reason(row: Row) -> str:
+def failure_reason(row: Row) -> str:
     status = str(row["status"])
     return "rejected" if status == "optimal" else status.replace("_", " ")
 
@@ -110,7 +111,7 @@ def stop_reasons(runs: Runs) -> Table:
         "stands in where a run gives no reason, with 'kkt' for 'optimal'.",
         ["method", *reasons],
         [[method, *(found[reason] for reason in reasons)] for method, found in counts.items()],
-        in_summary=any(row.get("stop_reason") for row in runs.rows),
+        telling=runs.has_outer_iterations,
     )
 
 
@@ -139,7 +140,6 @@ def iteration_counts(runs: Runs) -> Table | None:
         ["method", *_COUNTS.values(), *medians],
         lines,
         number_formats=dict.fromkeys(medians, "g"),
-        in_summary=True,
     )
 
 
@@ -154,4 +154,5 @@ def all_runs(runs: Runs) -> Table:
         [[row.get(key) for key in columns] for row in rows],
         number_formats={"fun": ".8g", "violation": ".1e", "stationarity": ".1e"},
         printed_columns=len(_RUN_COLUMNS),
+        searchable=True,
     )

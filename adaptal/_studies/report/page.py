@@ -1,38 +1,17 @@
-"""The report as one HTML page that needs no other file."""
+"""The report as one HTML page that needs no other file. Its style and script are in page.html."""
 
 from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
-from typing import Any
+from importlib.resources import files
+from typing import Any, NamedTuple
 
-from .figures import Gallery
-from .formats import Table, as_html
+from .figures import Gallery, Picture
+from .formats import Table, as_html, escape_html
+from .labels import slug
+from .style import Preview
 
 _MOST_ROWS_UNFOLDED = 30
-
-_CSS = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
-       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; }
-h2 { font-size: 1.15rem; margin: 2.2rem 0 0.2rem; overflow-wrap: anywhere; }
-h2 + p, figcaption { color: #555; font-size: 0.9rem; margin: 0 0 0.7rem; }
-code { font-size: 0.8rem; color: #666; overflow-wrap: anywhere; }
-summary { cursor: pointer; color: #005a8f; }
-.notice { background: #fff3d6; border-left: 4px solid #e69f00; padding: 0.6rem 1rem; }
-.scroll { overflow-x: auto; }
-table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums;
-        border-block: 2px solid #333; }
-th { border-bottom: 1px solid #333; }
-th, td { padding: 0.15rem 0.7rem; text-align: left; white-space: nowrap; }
-tbody tr:hover { background: #f1f5f8; }
-.number { text-align: right; }
-.settings td { white-space: normal; overflow-wrap: anywhere; vertical-align: top; }
-.settings td:first-child { white-space: nowrap; }
-.gallery { display: grid; gap: 1rem 2rem;
-           grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); }
-figure { margin: 0; }
-img { width: 100%; }
-"""
 
 
 @dataclass(frozen=True)
@@ -44,53 +23,93 @@ class Contents:
     findings: Sequence[str]
     tables: Sequence[Table]
     galleries: Sequence[Gallery]
+    """The first one's first picture stands beside the findings."""
     settings: Mapping[str, Any]
 
 
-def html_page(contents: Contents, images: Mapping[str, bytes]) -> str:
-    """`images` holds each picture's PNG by its name."""
-    title, tables = escape(contents.title), contents.tables
-    parts = [
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{title}</title><style>{_CSS}</style></head><body>",
-        f"<h1>{title}</h1>",
-        *(f'<p class="notice">{escape(notice)}</p>' for notice in contents.notices),
-        "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in contents.findings) + "</ul>",
+class _Section(NamedTuple):
+    anchor: str
+    title: str
+    body: str
+    unfolded: bool
+
+
+def html_page(contents: Contents, previews: Mapping[str, Preview]) -> str:
+    """`previews` holds each picture's by its name."""
+    galleries = [gallery for gallery in contents.galleries if gallery.telling]
+    lead, legend = (galleries[0].pictures[:1], galleries[0].caption) if galleries else ([], "")
+    galleries = [each for each in galleries if each.pictures != lead or each.remarks]
+    tables = [table for table in contents.tables if table.rows and table.telling]
+    sections = [
         *(_table_section(table) for table in tables if table.in_summary),
-        *(_gallery_section(gallery, images) for gallery in contents.galleries),
+        *(_gallery_section(gallery, previews) for gallery in galleries),
         *(_table_section(table) for table in tables if not table.in_summary),
-        _settings_section(contents.settings),
+        *([_settings_section(contents.settings)] if contents.settings else []),
+    ]
+    sections.sort(key=lambda section: not section.unfolded)
+    title, head = escape_html(contents.title), files(__package__) / "page.html"
+    links = (
+        f'<li><a href="#{each.anchor}">{escape_html(each.title)}</a></li>' for each in sections
+    )
+    parts = [
+        f'<!DOCTYPE html>\n<html lang="en"><head>\n{head.read_text(encoding="utf-8")}',
+        f"<title>{title}</title></head><body>",
+        f"<h1>{title}</h1>",
+        *(f'<p class="notice">{escape_html(notice)}</p>' for notice in contents.notices),
+        '<div class="opening"><div class="findings">',
+        *(f"<p>{escape_html(finding)}</p>" for finding in contents.findings),
+        "</div>",
+        *(_figure(picture, previews, legend) for picture in lead),
+        f"<nav><h2>Contents</h2><ol>{''.join(links)}</ol></nav></div>",
+        *map(_folded, sections),
         "</body></html>\n",
     ]
     return "\n".join(parts)
 
 
-def _table_section(table: Table) -> str:
-    body = f'<div class="scroll">{as_html(table)}</div>' if table.rows else "<div>None.</div>"
-    if len(table.rows) > _MOST_ROWS_UNFOLDED and not table.in_summary:
-        body = f"<details><summary>{len(table.rows)} lines</summary>{body}</details>"
-    files = f"<code>tables/{table.name}.{{csv,md,tex}}</code>"
-    return f"<h2>{escape(table.title)}</h2><p>{escape(table.caption)} {files}</p>\n{body}"
-
-
-def _gallery_section(gallery: Gallery, images: Mapping[str, bytes]) -> str:
-    figures = "\n".join(
-        f'<figure><img alt="{escape(f"{gallery.title}. {picture.caption}")}" '
-        f'src="data:image/png;base64,{b64encode(images[picture.name]).decode()}">'
-        f"<figcaption>{escape(picture.caption)}<br>"
-        f"<code>figures/{picture.name}.{{png,pdf}}</code></figcaption></figure>"
-        for picture in gallery.pictures
+def _folded(section: _Section) -> str:
+    return (
+        f'<details id="{section.anchor}"{" open" * section.unfolded}>'
+        f"<summary><h2>{escape_html(section.title)}</h2></summary>\n{section.body}</details>"
     )
-    heading = f"<h2>{escape(gallery.title)}</h2><p>{escape(gallery.caption)}</p>"
-    return f'{heading}\n<div class="gallery">{figures}</div>'
 
 
-def _settings_section(settings: Mapping[str, Any]) -> str:
-    if not settings:
-        return ""
+def _table_section(table: Table) -> _Section:
+    long = len(table.rows) > _MOST_ROWS_UNFOLDED
+    searchable = table.searchable or long
+    body = (
+        f'<p class="caption">{escape_html(table.caption)} '
+        f"<code>tables/{table.name}.{{csv,md,tex}}</code></p>\n"
+        f'<div class="scroll{" searchable" * searchable}">{as_html(table, searchable)}</div>'
+    )
+    return _Section(table.name, table.title, body, table.in_summary and not long)
+
+
+def _gallery_section(gallery: Gallery, previews: Mapping[str, Preview]) -> _Section:
+    parts = [
+        f'<p class="caption">{escape_html(gallery.caption)}</p><div class="gallery">',
+        *(_figure(picture, previews) for picture in gallery.pictures),
+        "</div>",
+        *(f"<p>{escape_html(remark)}</p>" for remark in gallery.remarks),
+    ]
+    anchor = f"figures-{slug(gallery.title)}"
+    return _Section(anchor, gallery.title, "\n".join(parts), gallery.unfolded)
+
+
+def _figure(picture: Picture, previews: Mapping[str, Preview], legend: str = "") -> str:
+    png, width, height, wide = previews[picture.name]
+    caption, kind = escape_html(picture.caption), ' class="wide"' * wide
+    return (
+        f'<figure{kind}><img alt="{caption}" width="{width}" height="{height}" '
+        f'src="data:image/png;base64,{b64encode(png).decode()}">'
+        f"<figcaption>{caption} {escape_html(legend)}<br>"
+        f"<code>figures/{picture.name}.{{png,pdf}}</code></figcaption></figure>"
+    )
+
+
+def _settings_section(settings: Mapping[str, Any]) -> _Section:
     table = Table("settings", "Settings", "", ["setting", "value"], list(_flattened(settings)))
-    return f'<h2>Settings</h2><div class="settings scroll">{as_html(table)}</div>'
+    return _Section(table.name, table.title, f'<div class="scroll">{as_html(table)}</div>', False)
 
 
 def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

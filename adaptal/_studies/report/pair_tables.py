@@ -1,56 +1,44 @@
 """Tables that set two methods against each other."""
 
 import math
-from collections import Counter
 from typing import Any
 
-from .factors import OBJECTIVE_TOLERANCE, objectives_differ, outperforming_factors, tally
-from .families import Pair
+from .factors import OBJECTIVE_TOLERANCE, objectives_differ, outperforming_factors
 from .formats import Table
-from .runs import ITERATIONS, MEASURES, Runs
+from .runs import MEASURES, Runs
+from .tallies import cost_tallies, ratio_text, solved_tally
+from .uncertainty import FEWEST_PROBLEMS
 
 
 def pairwise(runs: Runs) -> Table | None:
     lines: list[list[Any]] = []
     for pair in runs.pairs:
-        solved = _who_solved(runs, pair)
-        record = [solved[True, False], solved[True, True], solved[False, True]]
-        lines.append([*pair, "solved", *record, None])
-        for measure in MEASURES:
-            score = tally(outperforming_factors(runs, pair, measure), measure)
-            lines.append([*pair, measure.label, score.wins, score.ties, score.losses, score.ratio])
+        solved = solved_tally(runs, pair)
+        record = solved.wins, solved.ties, solved.losses
+        lines.append([*pair, "solved", *record, None, None, None, solved.p, solved.verdict])
+        for measure, cost in cost_tallies(runs, pair).items():
+            ratios = cost.ratio, *(cost.interval or (None, None))
+            verdict = cost.verdict if cost.problems else None
+            record = cost.wins, cost.ties, cost.losses
+            lines.append([*pair, measure.label, *record, *ratios, None, verdict])
     if not lines:
         return None
+    ratio_columns = ["ratio", "low", "high"]
     return Table(
         "pairwise",
-        "Pairwise comparison (a ratio below 1 favours the method)",
-        "In the line 'solved', a win is a problem that only the method solved, and a tie one that "
-        "both solved. The other lines compare costs on the problems that both solved; the ratio "
-        "is the geometric mean of the method's cost over the baseline's.",
-        ["method", "baseline", "measure", "wins", "ties", "losses", "ratio"],
+        "Pairwise comparison",
+        "In the line 'solved', a win is a problem that only the method solved, a tie one that both "
+        "solved, and p is McNemar's exact test. The other lines compare costs on the problems that "
+        "both solved. The ratio is the geometric mean of the method's cost over the baseline's, so "
+        "below 1 favours the method; low and high are its 95% bootstrap interval over problems, "
+        f"which needs at least {FEWEST_PROBLEMS}. Each verdict stands alone: among many, about one "
+        "in twenty may be chance.",
+        ["method", "baseline", "measure", "wins", "ties", "losses", *ratio_columns, "p", "verdict"],
         lines,
-        number_formats={"ratio": ".2f"},
+        number_formats={"p": ".2g", **dict.fromkeys(ratio_columns, ratio_text)},
         grouped_columns=2,
         in_summary=True,
-    )
-
-
-def verdict(runs: Runs, pair: Pair) -> str:
-    """The pair's result in one line."""
-    solved = _who_solved(runs, pair)
-    both = solved[True, True]
-    text = (
-        f"{pair[0]} against {pair[1]}: solved {both + solved[True, False]} against "
-        f"{both + solved[False, True]} of {solved.total()}"
-    )
-    ratio = tally(outperforming_factors(runs, pair, ITERATIONS), ITERATIONS).ratio
-    return f"{text}." if ratio is None else f"{text}, with {ratio:.2f} times the iterations."
-
-
-def _who_solved(runs: Runs, pair: Pair) -> Counter[tuple[bool, bool]]:
-    return Counter(
-        (bool(row["solved"]), bool(baseline["solved"]))
-        for row, baseline in runs.side_by_side(pair, runs.problems)
+        telling=bool(runs.solvable),
     )
 
 

@@ -1,5 +1,6 @@
 """Tables of the feasible points that runs found, solved or not, and of their objectives."""
 
+from .factors import OBJECTIVE_TOLERANCE
 from .formats import Table, with_powers
 from .runs import Row, Runs, number
 
@@ -22,6 +23,7 @@ def feasible_points(runs: Runs) -> Table:
         ["method", "tol", "runs", "found", "ended feasible"],
         lines,
         number_formats={"tol": "g"},
+        telling=any(_found_feasible(row) and not row["solved"] for row in runs.rows),
     )
 
 
@@ -56,6 +58,7 @@ def best_objectives(runs: Runs) -> Table | None:
             [method, *(wins(index, 10.0**exponent) for exponent in _EXPONENTS)]
             for index, method in enumerate(runs.methods)
         ],
+        telling=len({wins(index, OBJECTIVE_TOLERANCE) for index in range(len(runs.methods))}) > 1,
     )
 
 

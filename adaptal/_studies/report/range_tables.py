@@ -28,7 +28,6 @@ def penalties(runs: Runs) -> Table | None:
         "The number of runs, solved or not, that ended with the penalty parameter in each range, "
         "on the problems that some method solved. A small value is a heavy penalty.",
         *_grid("final penalty", labels, counts),
-        in_summary=True,
     )
 
 
@@ -44,7 +43,8 @@ def penalty_weights(runs: Runs) -> Table | None:
         "The number of runs, solved or not, that ended with rho = 1 / penalty in each range, on "
         "all problems. A large value is a heavy penalty."
     )
-    return grid and Table("penalty-weights", "Final penalty weights", caption, *grid)
+    title, telling = "Final penalty weights", runs.has_outer_iterations
+    return grid and Table("penalty-weights", title, caption, *grid, telling=telling)
 
 
 def multiplier_norms(runs: Runs) -> Table | None:
@@ -55,7 +55,8 @@ def multiplier_norms(runs: Runs) -> Table | None:
 
     grid = _distribution(runs, "multiplier norm", norm, _NORM_ENDS)
     caption = "The number of solved runs whose largest multiplier, in size, is in each range."
-    return grid and Table("multiplier-norms", "Final multiplier norms", caption, *grid)
+    title, telling = "Final multiplier norms", runs.has_outer_iterations
+    return grid and Table("multiplier-norms", title, caption, *grid, telling=telling)
 
 
 def _distribution(

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from adaptal._core.names import unknown_name
-
+from ..._core.names import unknown_name
 from .families import Pair, default_pairs
 
 Row = Mapping[str, Any]
@@ -26,6 +25,7 @@ class Measure:
     label: str
     floor: float = 1.0  # A run can end at its start, and a ratio needs a positive cost.
     tie: float = 1.0  # Costs within this factor of each other count as equal.
+    less: str = "fewer"
 
     def cost(self, row: Row) -> float | None:
         """Infinite for a failure; None for a solved run that did not report this measure."""
@@ -36,11 +36,12 @@ class Measure:
 
 
 ITERATIONS = Measure("nit", "iterations")
+TIME = Measure("time", "time", floor=1e-4, tie=1.1, less="less")
 MEASURES = (
     ITERATIONS,
     Measure("nfev", "function evaluations"),
     Measure("njev", "gradient evaluations"),
-    Measure("time", "time", floor=1e-4, tie=1.1),
+    TIME,
 )
 
 
@@ -52,11 +53,12 @@ class Runs:
         rows: Iterable[Row],
         problems: Sequence[str],
         methods: Sequence[str],
-        pairs: Sequence[Pair] | None = None,
+        pairs: Iterable[Sequence[str]] | None = None,
     ) -> None:
         self.problems = list(dict.fromkeys(problems))
         self.methods = list(dict.fromkeys(methods))
-        self.pairs = default_pairs(self.methods) if pairs is None else self._checked(pairs)
+        chosen = default_pairs(self.methods) if pairs is None else map(self._pair, pairs)
+        self.pairs = list(dict.fromkeys(chosen))
         given = {(row["problem"], row["method"]): row for row in rows}
         self._rows = {
             (problem, method): given[problem, method]
@@ -68,6 +70,8 @@ class Runs:
         self.missing = len(self.problems) * len(self.methods) - len(self.rows)
         # The problems that some method solved: the only ones that the steering paper counts.
         self.solvable = list(dict.fromkeys(row["problem"] for row in self.rows if row["solved"]))
+        # Such methods give a reason for stopping, and their papers have tables of their own.
+        self.has_outer_iterations = any(row.get("stop_reason") for row in self.rows)
 
     def of(self, method: str, problems: Iterable[str]) -> list[Row]:
         """The method's finished runs on these problems."""
@@ -81,11 +85,14 @@ class Runs:
             if all((problem, method) in self._rows for method in methods)
         ]
 
-    def _checked(self, pairs: Sequence[Pair]) -> list[Pair]:
-        for method, baseline in pairs:
-            for name in (method, baseline):
-                if name not in self.methods:
-                    raise unknown_name("method", name, self.methods)
-            if method == baseline:
-                raise ValueError(f"a pair needs two different methods, got {method!r} twice")
-        return list(dict.fromkeys((method, baseline) for method, baseline in pairs))
+    def _pair(self, names: Sequence[str]) -> Pair:
+        if isinstance(names, str) or len(names) != 2:
+            raise ValueError(f"a pair is two methods, got {names!r}")
+        labels = {label.lower(): label for label in self.methods}
+        for name in names:
+            if name.lower() not in labels:
+                raise unknown_name("method in this study", name, self.methods)
+        method, baseline = (labels[name.lower()] for name in names)
+        if method == baseline:
+            raise ValueError(f"a pair is two different methods, got {method!r} twice")
+        return method, baseline

@@ -5,19 +5,28 @@ Build and save a figure inside `paper_style()`::
     with paper_style():
         figure, axes = new_figure(COLUMN_WIDTH, 2.0)
         axes.plot(x, y, **line_style(0))
-        png, pdf = save_figure(figure, folder / "name")
+        png = save_figure(figure, folder / "name")
 """
 
-from collections.abc import Iterator
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.textpath import text_to_path
+from PIL import Image
+
+from .labels import one_line, spelled
 
 # In inches: one column of a two-column journal, and both.
 COLUMN_WIDTH = 3.4
@@ -61,8 +70,10 @@ _STYLE: dict[Any, Any] = {
     "lines.markeredgewidth": 0.8,
     "text.parse_math": False,  # A name may hold dollar signs.
     "pdf.fonttype": 42,  # TrueType: publishers refuse Type 3.
-    "savefig.dpi": 300,
+    "figure.dpi": 300,
 }
+_PREVIEW_DPI, _PREVIEW_COLOURS = 200, 96
+_MOST_CHARACTERS = 300  # No figure has room for more.
 
 
 @contextmanager
@@ -97,26 +108,66 @@ def line_style(index: int) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=4096)  # Each bar chart of a report measures the same names.
 def text_width(text: str, size: float) -> float:
     """In inches."""
     font = FontProperties(size=size)
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
-def shortened(text: str, size: float, width: float) -> str:
-    """`text`, with as much of its middle cut out as it takes to fit in `width` inches."""
-    short, kept = text, len(text) // 2
+def shortened(name: str, size: float, width: float) -> str:
+    """A user's `name`, with as much of its middle cut out as it takes to fit in `width` inches.
+
+    A character that the font lacks is spelled out, since empty boxes would all look alike.
+    """
+    font = get_font(findfont(FontProperties()))
+    letters = unicodedata.normalize("NFC", one_line(name))
+    text = "".join(each if font.get_char_index(ord(each)) else spelled(each) for each in letters)
+    short, kept = text, min(len(text), _MOST_CHARACTERS) // 2
     while kept > 1 and text_width(short, size) > width:
         kept -= 1
         short = f"{text[:kept]}…{text[-kept:]}"
     return short
 
 
-def save_figure(figure: Figure, stem: Path) -> tuple[Path, Path]:
-    """Write `stem`.png and `stem`.pdf, and return them."""
+def save_figure(figure: Figure, stem: Path) -> Path:
+    """Write `stem`.png and `stem`.pdf, and return the first."""
     png, pdf = (stem.with_name(f"{stem.name}.{suffix}") for suffix in ("png", "pdf"))
+    FigureCanvasAgg(figure)  # It keeps the pixels for `preview`.
     with paper_style():
-        figure.savefig(png)
+        figure.savefig(png, pil_kwargs={"compress_level": 3})  # Quicker than the default.
         # Without a date, the same rows give the same file.
         figure.savefig(pdf, metadata={"CreationDate": None})
-    return png, pdf
+    return png
+
+
+def save_figures(
+    figures: Iterable[tuple[str, Figure]], folder: Path, prefix: str = ""
+) -> list[Path]:
+    """Save each under its name, and return the PNG files. A generator draws them in our style."""
+    folder.mkdir(parents=True, exist_ok=True)
+    start = re.sub(r"[^\w.]+", "-", prefix) + "-" * bool(prefix)
+    with paper_style():
+        return [save_figure(figure, folder / f"{start}{name}") for name, figure in figures]
+
+
+class Preview(NamedTuple):
+    """A figure for a screen, at a fifth of the size of its PNG file."""
+
+    png: bytes
+    width: int
+    height: int
+    wide: bool
+
+
+def preview(saved: Figure) -> Preview:
+    """From the pixels that saving has drawn, since drawing is what takes the time."""
+    assert isinstance(saved.canvas, FigureCanvasAgg)
+    image = Image.fromarray(np.asarray(saved.canvas.get_renderer().buffer_rgba())).convert("RGB")
+    width, height = (round(inches * _PREVIEW_DPI) for inches in saved.get_size_inches())
+    small = image.resize((width, height), Image.Resampling.HAMMING)
+    small = small.quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE)
+    # Averaging leaves the background a faint grey.
+    small.putpalette([255 if level > 250 else level for level in small.getpalette() or ()])
+    small.save(png := io.BytesIO(), "png")
+    return Preview(png.getvalue(), width, height, bool(saved.get_figwidth() > COLUMN_WIDTH))

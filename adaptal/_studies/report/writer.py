@@ -1,45 +1,48 @@
 """The report's files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from .formats import as_csv, as_latex, as_markdown
+from .figures import Gallery
+from .formats import as_latex, as_markdown, write_csv
 from .page import Contents, html_page
-from .style import paper_style, save_figure
+from .style import Preview, paper_style, preview, save_figure
 
 _PAGE = "report.html"
 _MANIFEST = ".report-files"
 _SUBFOLDERS = ("tables", "figures")
-_TABLE_FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
-def write_files(contents: Contents, folder: Path) -> Path:
-    pictures = [picture for gallery in contents.galleries for picture in gallery.pictures]
-    texts = {
-        f"tables/{table.name}.{suffix}": formatted(table)
-        for table in contents.tables
-        for suffix, formatted in _TABLE_FORMATS.items()
-    }
-    drawings = [f"figures/{picture.name}.{kind}" for picture in pictures for kind in ("png", "pdf")]
-    _make_room(folder, [*texts, *drawings])
+def write_files(
+    contents: Contents, folder: Path, late: Callable[[], Sequence[Gallery]] = list
+) -> Path:
+    """`late` gives more galleries. It is called last, since it may have to wait for them."""
+    _clear(folder)
+    for table in contents.tables:
+        csv, markdown, latex = _claim(folder, f"tables/{table.name}", "csv", "md", "tex")
+        write_csv(table, csv)
+        markdown.write_text(as_markdown(table), encoding="utf-8")
+        latex.write_text(as_latex(table), encoding="utf-8")
+    previews = _write_figures(contents.galleries, folder)
+    previews |= _write_figures(more := late(), folder)
+    page = html_page(replace(contents, galleries=[*contents.galleries, *more]), previews)
+    (folder / _PAGE).write_text(page, encoding="utf-8")
+    return folder / _PAGE
 
-    for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8")
-    images = {}
+
+def _write_figures(galleries: Sequence[Gallery], folder: Path) -> dict[str, Preview]:
+    previews = {}
     with paper_style():
-        for picture in pictures:
-            png, _ = save_figure(picture.draw(), folder / "figures" / picture.name)
-            images[picture.name] = png.read_bytes()
-    page = folder / _PAGE
-    page.write_text(html_page(contents, images), encoding="utf-8")
-    return page
+        for picture in (picture for gallery in galleries for picture in gallery.pictures):
+            _claim(folder, stem := f"figures/{picture.name}", "png", "pdf")
+            save_figure(figure := picture.draw(), folder / stem)
+            previews[picture.name] = preview(figure)
+    return previews
 
 
-def _make_room(folder: Path, names: Sequence[str]) -> None:
-    """Remove the files that an earlier report listed, and no others; then list the new ones.
-
-    The list comes before its files, so that an interrupted report is cleared too.
-    """
+def _clear(folder: Path) -> None:
+    """Remove the files that an earlier report listed, and no others."""
     manifest = folder / _MANIFEST
     earlier = set(manifest.read_text(encoding="utf-8").split()) if manifest.exists() else set()
     (folder / _PAGE).unlink(missing_ok=True)
@@ -48,4 +51,12 @@ def _make_room(folder: Path, names: Sequence[str]) -> None:
         for path in list((folder / subfolder).iterdir()):
             if f"{subfolder}/{path.name}" in earlier:
                 path.unlink()
-    manifest.write_text("\n".join(names) + "\n", encoding="utf-8")
+    manifest.write_text("", encoding="utf-8")
+
+
+def _claim(folder: Path, stem: str, *suffixes: str) -> list[Path]:
+    """List files before they are written, so that an interrupted report is cleared too."""
+    names = [f"{stem}.{suffix}" for suffix in suffixes]
+    with (folder / _MANIFEST).open("a", encoding="utf-8") as manifest:
+        print(*names, sep="\n", file=manifest)
+    return [folder / name for name in names]

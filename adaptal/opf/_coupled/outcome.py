@@ -1,7 +1,6 @@
 """What the results of the coupled studies share: their summary and their files."""
 
 import json
-import re
 from abc import ABC, abstractmethod
 from os import PathLike
 from pathlib import Path
@@ -77,21 +76,18 @@ class CoupledOutcome(ABC):
 
     def to_csv(self, folder: str | PathLike[str]) -> None:
         """Write each table into `folder`, under its name."""
-        path = _made(folder)
+        path = Path(folder).expanduser()
+        path.mkdir(parents=True, exist_ok=True)
         for name in self._table_names:
             getattr(self, name).to_csv(path / f"{name}.csv")
 
     def plot(self, folder: str | PathLike[str] = ".") -> list[Path]:
         """Draw the figures of a solution as PNG and PDF, and return the PNG files."""
         # Imported here because matplotlib is slow to load.
-        from ..._studies.report.style import paper_style, save_figure
+        from ..._studies.report.style import save_figures
 
-        stem = re.sub(r"[^\w.]+", "-", str(self.problem.name))
-        with paper_style():
-            return [
-                save_figure(picture.draw(), _made(folder) / f"{stem}-{picture.name}")[0]
-                for picture in (self._pictures() if self.success else ())
-            ]
+        figures = ((each.name, each.draw()) for each in (self._pictures() if self.success else ()))
+        return save_figures(figures, Path(folder).expanduser(), str(self.problem.name))
 
     def report(self, folder: str | PathLike[str]) -> Path:
         """Write the tables and the figures, and return the HTML page that shows them."""
@@ -116,9 +112,3 @@ class CoupledOutcome(ABC):
 
     def __repr__(self) -> str:
         return f"<{self._title} of {self.problem.name} ({self.form}): {self.status}>"
-
-
-def _made(folder: str | PathLike[str]) -> Path:
-    path = Path(folder).expanduser()
-    path.mkdir(parents=True, exist_ok=True)
-    return path

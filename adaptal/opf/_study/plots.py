@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..._studies.report import style
 from ..._studies.report.figures import Gallery, Picture
+from ..._studies.report.labels import slug
 from ..._studies.tasks import Row
 
 _MOST_NAMED = 60
@@ -45,7 +46,7 @@ def sweep_galleries(
             members.sort(key=lambda row: places[row["scenario"]]["at"])
             x = [places[row["scenario"]]["at"] for row in members]
         series, by = _Series(axis, x, members), (axis or "scenario").lower()
-        stem = f"by-{by.replace(' ', '-')}"
+        stem = f"by-{slug(by)}"
         pictures += [
             Picture(f"cost-{stem}", f"Cost by {by}.", partial(_draw_cost, series, base)),
             Picture(f"prices-{stem}", f"Nodal prices by {by}.", partial(_draw_prices, series)),
@@ -83,7 +84,8 @@ def _frame(series: _Series, quantity: str) -> tuple[Figure, Axes]:
         axes.set_xticks(series.x, names, rotation=90)
     else:
         whole = all(float(value).is_integer() for value in series.x)
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10]))
+        ticks = MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1)
+        axes.xaxis.set_major_locator(ticks)
         axes.set_xlabel(series.axis or "Scenario, in the order given")
     axes.set_ylabel(quantity)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 7))

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from os import PathLike
 from pathlib import Path
 
@@ -162,14 +161,11 @@ class Solution:
         A figure with nothing to show is left out, as all are without `success`.
         """
         # Imported here because matplotlib is slow to load.
-        from ..._studies.report.style import paper_style, save_figure
+        from ..._studies.report.style import save_figures
         from .solution_plots import solution_figures
 
-        path, stem = Path(folder).expanduser(), re.sub(r"[^\w.]+", "-", self._name)
-        path.mkdir(parents=True, exist_ok=True)
-        with paper_style():
-            figures = solution_figures(self._model.case, self.buses, self.branches)
-            return [save_figure(figure, path / f"{stem}-{name}")[0] for name, figure in figures]
+        figures = solution_figures(self._model.case, self.buses, self.branches)
+        return save_figures(figures, Path(folder).expanduser(), self._name)
 
     def to_json(self) -> str:
         """One object: the fields of `result`, the totals, and each table as a list of rows."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._studies.plain import plain
-from ..._studies.report.formats import Table, as_csv, as_text
+from ..._studies.report.formats import Table, as_text, write_csv
 from .. import columns as col
 from .._case import Case
 from .islands import quiet_topology
@@ -32,7 +32,7 @@ class Columns(dict[str, NDArray[Any]]):
         return [dict(zip(self, row, strict=True)) for row in self._rows()]
 
     def to_csv(self, path: str | PathLike[str]) -> None:
-        Path(path).expanduser().write_text(as_csv(as_table(self)), encoding="utf-8")
+        write_csv(as_table(self), Path(path).expanduser())
 
     def text(self, most: int | None = None) -> str:
         """The table, or its first `most` lines."""
@@ -60,7 +60,8 @@ def as_table(columns: Columns, caption: str = "", *, in_summary: bool = False) -
     formats |= _ANY_SIZE if "needed" in columns else {}
     name = columns.title.lower().replace(" ", "-")
     rows = columns._rows()
-    return Table(name, columns.title, caption, list(columns), rows, formats, in_summary=in_summary)
+    table = name, columns.title, caption, list(columns), rows, formats
+    return Table(*table, in_summary=in_summary, searchable=len(rows) > 1)
 
 
 def element_tables(case: Case, *, solved: bool, ac: bool, dc_lines: bool) -> list[Columns]:

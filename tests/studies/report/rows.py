@@ -2,6 +2,8 @@
 
 import random
 
+from adaptal import Study
+
 SIX = ["bal-ls", "aal-ls", "aal-ls-safe", "bal-tr", "aal-tr", "aal-tr-safe"]
 
 
@@ -59,3 +61,15 @@ def random_rows(problems, methods, seed=0):
             }
             rows.append(row(problem, method, nit if generator.random() < 0.88 else None, **changes))
     return rows
+
+
+def stored(rows, problems, methods, **definition):
+    """A study of these rows. Its problems count as objects, so that no run is repeated."""
+    settings = {"tol": 1e-5, "max_iter": 100, "options": {}}
+    definition = {
+        "problems": problems,
+        "objects": {problem: {} for problem in problems},
+        "methods": dict.fromkeys(methods, settings),
+        "time_limit": 60.0,
+    } | definition
+    return Study({"definition": definition, "versions": [{"adaptal": "0"}]}, rows, None)

@@ -80,6 +80,11 @@ def test_nothing_is_cut_off_or_hidden_by_the_legend(size, methods):
             assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
 
 
+def test_a_label_keeps_its_letters_or_spells_them():
+    assert style.shortened("Åland Łódź Жук e\u0301", 8, 9) == "Åland Łódź Жук é"
+    assert style.shortened("caf\udce9\n電", 8, 9) == r"caf\xe9 \u96fb"
+
+
 def test_twenty_methods_differ_without_colour():
     looks = [style.line_style(index) for index in range(20)]
     assert len({(look["linestyle"], look["marker"]) for look in looks}) == 20

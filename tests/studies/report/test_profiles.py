@@ -4,14 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adaptal._studies.report.factors import (
-    Tally,
-    objectives_differ,
-    outperforming_factors,
-    tally,
-)
+from adaptal._studies.report.factors import objectives_differ, outperforming_factors
 from adaptal._studies.report.profiles import performance_profile
 from adaptal._studies.report.runs import ITERATIONS, MEASURES, Runs
+from adaptal._studies.report.tallies import cost_tally
 from tests.studies.report.rows import row, study
 
 TIME = MEASURES[-1]
@@ -63,13 +59,15 @@ def test_factors_and_tally_by_hand():
     result = factors(a=[10, 20, 5, 3, None, None, 0, 4], b=[80, 10, 5, None, 3, None, 0, "-"])
     expected = [3, -1, 0, math.inf, -math.inf, math.nan, 0]
     assert [factor.value for factor in result] == pytest.approx(expected, nan_ok=True)
-    assert tally(result, ITERATIONS) == Tally(1, 2, 1, pytest.approx((1 / 8 * 2) ** (1 / 4)))
+    score = cost_tally(result, ITERATIONS)
+    assert (score.wins, score.ties, score.losses) == (1, 2, 1)
+    assert score.ratio == pytest.approx((1 / 8 * 2) ** (1 / 4))
 
 
 def test_close_times_tie():
     rows = [row("p", "a", time=1.0), row("p", "b", time=1.05)]
     rows += [row("q", "a", time=1.0), row("q", "b", time=1.2)]
-    score = tally(outperforming_factors(Runs(rows, "pq", "ab"), ("a", "b"), TIME), TIME)
+    score = cost_tally(outperforming_factors(Runs(rows, "pq", "ab"), ("a", "b"), TIME), TIME)
     assert (score.wins, score.ties, score.losses) == (1, 1, 0)
 
 

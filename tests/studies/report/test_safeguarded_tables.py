@@ -113,6 +113,6 @@ def test_a_stored_study_without_the_fields_gets_the_tables():
     rows = list(map(json.loads, lines))
     runs = Runs(rows, [run["problem"] for run in rows], [run["method"] for run in rows])
     tables = {table.name: table for table in study_tables(runs)}
-    assert "iterations" not in tables and not tables["stop-reasons"].in_summary
+    assert "iterations" not in tables and not tables["stop-reasons"].telling
     assert [line[3] for line in tables["feasible"].rows] == [2, 2]
     assert [line[1] for line in tables["best-objectives"].rows] == [2, 2]

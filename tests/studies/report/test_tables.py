@@ -1,15 +1,13 @@
-import csv
-import io
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from adaptal._studies.report import outcome_tables, pair_tables, range_tables, summary_text
+from adaptal._studies.report import outcome_tables, pair_tables, range_tables
 from adaptal._studies.report.families import default_pairs, profile_groups
-from adaptal._studies.report.formats import Table, as_csv, as_html, as_latex, as_markdown
 from adaptal._studies.report.runs import Runs
-from tests.studies.report.rows import SIX, row, study
+from tests.studies.report.rows import SIX, row, stored, study
 
 
 def test_outcomes_follow_the_judge_and_set_missing_runs_apart():
@@ -68,15 +66,12 @@ def test_many_methods_become_the_lines_of_the_penalty_table():
     assert table.rows[19] == ["m19", 1, 0, 0, 0, 0, 0, 0, 0]
 
 
-def test_pairwise_table_and_verdict():
+def test_pairwise_table():
     runs = Runs(*study(base=[40, 10, None, None, 5, None], new=[10, 10, 1, 1, None, None]))
     solved, iterations, evaluations, *_ = pair_tables.pairwise(runs).rows
-    assert solved == ["new", "base", "solved", 2, 2, 1, None]
-    assert iterations == ["new", "base", "iterations", 1, 1, 0, pytest.approx(0.5)]
-    assert evaluations[3:] == [0, 0, 0, None]
-    assert pair_tables.verdict(runs, ("new", "base")) == (
-        "new against base: solved 4 against 3 of 6, with 0.50 times the iterations."
-    )
+    assert solved == ["new", "base", "solved", 2, 2, 1, None, None, None, 1, "no clear difference"]
+    assert iterations[:9] == ["new", "base", "iterations", 1, 1, 0, pytest.approx(0.5), None, None]
+    assert evaluations[3:] == [0, 0, 0, *[None] * 5]
 
 
 @pytest.mark.parametrize(("maximize", "better"), [(False, "a"), (True, "b")])
@@ -117,29 +112,16 @@ def test_bad_pairs_are_refused():
         Runs([], [], SIX, [("aal-ls", "aal-ls")])
 
 
-def test_every_format_escapes_its_own_syntax():
-    name = "[a_b]&<c>|%,μ\n\\"
-    table = Table("t", "Title", "Caption.", ["x_y", "value"], [[name, -1 / 3], ["b", None]])
-    assert list(csv.reader(io.StringIO(as_csv(table))))[1:] == [[name, repr(-1 / 3)], ["b", ""]]
-    assert r"| \[a\_b\]\&\<c\>\|%,μ \\ |" in as_markdown(table)
-    assert "<td>[a_b]&amp;&lt;c&gt;|%,μ \\</td>" in as_html(table)
-    assert as_latex(table).splitlines()[3:6] == [
-        r"x\_y & value \\",
-        r"\midrule",
-        r"{[}a\_b{]}\&\textless{}c\textgreater{}\textbar{}\%,U+03BC \textbackslash{} & $-$0.333 \\",
-    ]
-
-
 def test_the_summary_says_when_runs_are_missing():
     rows, problems, methods = study(a=[1, 2], b=[2, 4])
-    assert "unfinished" not in summary_text(rows, problems=problems, methods=methods)
-    assert "1 of 4 runs are missing" in summary_text(rows[1:], problems=problems, methods=methods)
+    assert "unfinished" not in stored(rows, problems, methods).summary()
+    assert "1 of 4 runs are missing" in stored(rows[1:], problems, methods).summary()
 
 
 def test_the_summary_does_not_import_matplotlib():
     code = (
-        "import sys; from adaptal._studies.report import summary_text;"
-        f"summary_text({[row('p', 'a'), row('p', 'b')]}, problems=['p'], methods=['a', 'b']);"
+        "import sys; from tests.studies.report.rows import stored, study;"
+        "stored(*study(a=[1] * 6, b=[2] * 6)).summary();"
         "sys.exit('matplotlib' in sys.modules)"
     )
-    subprocess.run([sys.executable, "-c", code], check=True)
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[3])
