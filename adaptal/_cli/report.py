@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from .._studies.store import read_header
+    from .._studies.folder import read_header
 
     if read_header(arguments.folder.expanduser())["kind"] == "sweep":
         from ..opf import Sweep

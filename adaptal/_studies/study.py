@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Self, TypeAlias
 
-from .definition import check_definition
+from .folder import Header, read_header, read_rows
 from .report import write_report
 from .report.runs import Runs
 from .report.summary import summary_text
-from .store import Header, read_header, read_rows, report_folder
+from .store import report_folder
 from .tasks import Row
 from .versions import merged_versions
 
@@ -46,7 +46,6 @@ class Study:
         header = read_header(path)
         if header["kind"] != KIND:
             raise ValueError(f"{path} holds a {header['kind']!r} study, not a comparison")
-        check_definition(header["definition"])
         return cls(header, read_rows(path, header["key"]), path)
 
     def summary(self, *, pairs: Pairs | None = None) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._core.names import abridged, unknown_name
 from ..._studies.folder import Header, read_header, read_rows
 from ..._studies.layouts import MEASURES
-from ..._studies.report.formats import Table, as_csv, as_text
+from ..._studies.report.formats import Table, as_text, write_csv
 from ..._studies.report.judges import mixed_judges_notice
 from ..._studies.store import report_folder
 from ..._studies.tasks import Row
@@ -92,7 +92,7 @@ class Sweep:
         path = Path(folder).expanduser()
         path.mkdir(parents=True, exist_ok=True)
         for table in (*self._main_tables(), *self._detail_tables()):
-            (path / f"{table.name}.csv").write_text(as_csv(table), encoding="utf-8")
+            write_csv(table, path / f"{table.name}.csv")
 
     def report(self, folder: str | PathLike[str] | None = None) -> Path:
         """Write the tables and the plots, and return the path of the HTML page that shows them.
