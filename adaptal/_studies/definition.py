@@ -10,10 +10,8 @@ from .._methods.registry import resolve
 from .._version import __version__
 from .code_digest import code_digest, comparable
 from .inspection import changed_part
-from .layouts import LAYOUTS
 from .plain import plain
 from .runs import Entrant
-from .shapes import faults
 from .sources import Source
 from .tasks import Row
 
@@ -68,11 +66,6 @@ def solver_changes(label: str, stored: Definition, wanted: Definition) -> Iterat
         yield from changes(
             there, here, [name for name in here if comparable(there.get(name), here[name])]
         )
-
-
-def check_definition(definition: Definition) -> None:
-    for fault in faults(definition, LAYOUTS["compare"].definition, "definition"):
-        raise ValueError(f"the study's study.json is damaged: {fault}")
 
 
 def differences(stored: Definition, wanted: Definition) -> list[str]:

@@ -3,26 +3,29 @@
 Dask can neither stop a task nor survive its crash, and a `Pool` of one does both.
 """
 
+import atexit
 import os
 import pickle
 import sys
+import time
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from threading import Lock, Timer
+from threading import Lock, Thread
 from typing import NamedTuple
 
-from distributed import get_worker
+from distributed import Status, Worker, get_worker
 
 from .pool import Pool
 from .tasks import Context, Failure, Row
 from .versions import current_versions
 
 # A client that was killed cannot dismiss its processes.
-_IDLE_SECONDS = 30.0
+_IDLE_SECONDS, _POLL_SECONDS = 30.0, 0.2
 
-_idle: dict[tuple[str, Hashable], tuple[Pool, Timer]] = {}
+_idle: dict[tuple[str, Hashable], tuple[Pool, float]] = {}
+"""By study and seat: a process that waits for its next task, and until when."""
 _lock = Lock()
 _versions = cache(current_versions)
 
@@ -67,20 +70,30 @@ def deliver(study: str, seat: Hashable, parcel: Parcel) -> Reply:
     except BaseException:
         pool.close()
         raise
-    timer = Timer(_IDLE_SECONDS, _dismiss, (study, seat))
-    timer.daemon = True
     _dismiss(study, seat)  # Workers that share a process may both have been given this task.
     with _lock:
-        _idle[study, seat] = pool, timer
-        timer.start()
+        _idle[study, seat] = waiting = pool, time.monotonic() + _IDLE_SECONDS
+    Thread(target=_dismiss_in_time, args=(worker, study, seat, waiting), daemon=True).start()
     return Reply(row["outcome"], _versions())
 
 
-def dismiss_all(study: str) -> None:
+def _dismiss_in_time(
+    worker: Worker, study: str, seat: Hashable, waiting: tuple[Pool, float]
+) -> None:
+    """A Dask worker may close within a process that goes on, such as the user's."""
+    while _idle.get((study, seat)) is waiting:
+        if time.monotonic() > waiting[1] or worker.status in (Status.closing, Status.closed):
+            _dismiss(study, seat)
+        time.sleep(_POLL_SECONDS)
+
+
+@atexit.register
+def dismiss_all(study: str | None = None) -> None:
+    """The idle processes of one study, or of all."""
     with _lock:
-        seats = [seat for owner, seat in _idle if owner == study]
-    for seat in seats:
-        _dismiss(study, seat)
+        chosen = [(owner, seat) for owner, seat in _idle if study in (None, owner)]
+    for owner, seat in chosen:
+        _dismiss(owner, seat)
 
 
 def _dismiss(study: str, seat: Hashable) -> None:
@@ -90,8 +103,4 @@ def _dismiss(study: str, seat: Hashable) -> None:
 
 def _claim(study: str, seat: Hashable) -> Pool | None:
     with _lock:
-        if (study, seat) not in _idle:
-            return None
-        pool, timer = _idle.pop((study, seat))
-    timer.cancel()
-    return pool
+        return _idle.pop((study, seat), (None,))[0]

@@ -111,7 +111,9 @@ def test_hangs_and_crashes_are_rows_and_spare_the_dask_workers(client):
 
 
 def test_relative_paths_and_the_client_s_modules_are_found(client, tmp_path, monkeypatch):
-    (tmp_path / "my_cluster_model.py").write_text("def read(): return open('data').read()")
+    (tmp_path / "my_cluster_model.py").write_text(
+        "import pathlib\ndef read(): return pathlib.Path('data').read_text()"
+    )
     (tmp_path / "data").write_text("found")
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
@@ -169,7 +171,8 @@ def test_a_lost_scheduler_is_an_error_and_no_row():
         cluster.close()
         with pytest.raises(ConnectionError, match="scheduler was lost"):
             next(rows)
-    wait_until(lambda: not is_running(pid), patience=60)
+    # Not even a zombie, and long before an idle process is dismissed anyway.
+    wait_until(lambda: not Path(f"/proc/{pid}").exists(), patience=15)
 
 
 def test_other_versions_on_a_worker_are_reported(client, monkeypatch):
