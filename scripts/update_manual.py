@@ -6,7 +6,6 @@ A `text` block that directly follows an example holds what that example prints.
 import argparse
 import io
 import re
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -14,13 +13,19 @@ from contextlib import chdir, redirect_stdout
 from pathlib import Path
 from typing import Any
 
+from PIL import Image
+
 DOCS = Path(__file__).parents[1] / "docs"
 # For each page, its pictures and the files of its examples that they are copies of.
 PICTURES = {
-    "coupled-studies.md": {"day.png": "**/*dispatch*.png"},
+    "coupled-studies.md": {"day.png": "*.png"},
     "own-methods.md": {"own-rule.png": "impatient/**/factors-*-iterations.png"},
     "tutorial-grid.md": {"grid-prices.png": "figures/*-prices.png"},
     "tutorial-model.md": {"chain.png": "chain.png"},
+    "tutorial-steering.md": {
+        "steering-factors.png": "light/**/factors-*-iterations.png",
+        "steering-explained.png": "light/**/explain-*.png",
+    },
 }
 _EXAMPLE = re.compile(
     r"^```(?P<language>python|sh)\n(?P<code>.*?)^```\n(?:\n```text\n(?P<shown>.*?)^```)?",
@@ -40,6 +45,14 @@ def run_examples(text: str, shell: bool) -> Iterator[tuple[re.Match[str], str]]:
             yield example, subprocess.check_output(["sh", "-ec", example["code"]], text=True)
 
 
+def shrink(drawn: Path, target: Path) -> None:
+    """From the size for print to that for a screen."""
+    with Image.open(drawn) as picture:
+        scale = 150 / max(picture.info["dpi"][0], 150)
+        size = round(scale * picture.width), round(scale * picture.height)
+        picture.convert("RGB").resize(size, Image.Resampling.LANCZOS).quantize(128).save(target)
+
+
 def update(page: Path) -> None:
     text = page.read_text("utf-8")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
@@ -49,7 +62,7 @@ def update(page: Path) -> None:
                 text = text[:start] + printed.replace(f"{Path.cwd()}/", "") + text[end:]
         for name, pattern in PICTURES.get(page.name, {}).items():
             (drawn,) = Path().glob(pattern)
-            shutil.copyfile(drawn, DOCS / name)
+            shrink(drawn, DOCS / name)
     page.write_text(text, "utf-8")
 
 

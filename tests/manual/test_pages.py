@@ -22,16 +22,7 @@ def words(output):
     """Its text and its decimals. Residuals, counts and the winner of a tie hang on rounding."""
     stable = re.sub(r"\S+e[-+]\d\S*|(?<![\d.])\d+(?!\.?\d)", "", output)
     parts = re.split(r"(-?\d+\.\d+)", " ".join(stable.split()))
-    return [float(part) if k % 2 else part.strip() for k, part in enumerate(parts)]
-
-
-def prose(page):
-    return re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return [text.strip() for text in parts[::2]], list(map(float, parts[1::2]))
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
@@ -40,7 +31,8 @@ def test_the_examples_of_a_page_print_what_it_shows(page, tmp_path, monkeypatch)
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     for example, printed in run_examples(page.read_text("utf-8"), shell=False):
         if example["shown"] is not None:
-            assert words(printed) == pytest.approx(words(example["shown"]), rel=0.03, abs=0.011)
+            (text, numbers), shown = words(printed), words(example["shown"])
+            assert text == shown[0] and numbers == pytest.approx(shown[1], rel=0.03, abs=0.011)
 
 
 @pytest.mark.parametrize("module", ["", ".opf", ".terms", ".steering", ".collection_tools"])
