@@ -7,11 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import STEERING_METHODS
 from .._version import __version__
+from .bars import late_bar
 from .definition import Definition, as_recorded, define, differences
 from .inspection import Inspect
 from .progress import complete
@@ -63,7 +62,7 @@ def compare(
     options : mapping, optional
         Options for all the methods.
     progress : bool
-        Whether to show a progress bar on standard error.
+        Whether to show the progress on standard error.
 
     Raises
     ------
@@ -78,14 +77,12 @@ def compare(
     sources = gather_sources(problems)
     folder = None if out is None else Path(out).expanduser()
     resuming = stored_definition(folder)
-    if isinstance(stored := resuming.get("methods"), dict):
-        solvers = tuple(as_recorded(solver, stored.get(solver.label)) for solver in solvers)
+    stored = resuming.get("methods", {})
+    solvers = tuple(as_recorded(solver, stored.get(solver.label)) for solver in solvers)
     runs = {(p.label, s.label): Run(p, s) for p in sources for s in solvers}
 
     with workers as runner:
-        findings = _inspect(
-            sources, None if folder is None else resuming, seconds, runner, progress
-        )
+        findings = _inspect(sources, resuming if folder else None, seconds, runner, progress)
         definition = define(sources, solvers, findings)
         header = new_header(KIND, ("problem", "method"), definition)
         with open_store(folder, header, partial(differences, wanted=definition)) as store:
@@ -137,9 +134,8 @@ def _inspect(
     chosen = doubtful | sampled
     tasks = [Inspect(s, time_limit, s.label in sampled) for s in sources if s.label in chosen]
     findings = {}
-    bar: dict[str, Any] = {"leave": False, "delay": 5, "disable": not progress}
-    with tqdm(runner.run(tasks), "Checking", len(tasks), **bar) as shown:
-        for row in filter(None, shown):
+    with late_bar(runner.run(tasks), "Checking", len(tasks), shown=progress) as rows:
+        for row in filter(None, rows):
             if "refusal" in row and row["problem"] in doubtful:
                 raise ValueError(f"cannot load {row['problem']!r}: {row['refusal']}")
             findings[row["problem"]] = row

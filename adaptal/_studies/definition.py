@@ -44,11 +44,10 @@ def solver_settings(solver: Entrant) -> Definition:
     return {"tol": solver.tol, "max_iter": solver.max_iter, "options": options}
 
 
-def as_recorded(solver: Entrant, stored: Any) -> Entrant:
+def as_recorded(solver: Entrant, stored: Definition | None) -> Entrant:
     """A study that an earlier release began under other defaults goes on under those."""
-    there = stored.get("options") if isinstance(stored, dict) else None
     options = resolve(solver.method, solver.options).options
-    former = options.as_recorded(there) if isinstance(there, dict) else {}
+    former = options.as_recorded(stored["options"]) if stored else {}
     return replace(solver, options={**solver.options, **former}) if former else solver
 
 

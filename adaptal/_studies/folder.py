@@ -20,7 +20,7 @@ def read_header(folder: Path) -> Header:
         reason = f"it has no {HEADER}" if folder.is_dir() else "there is no such folder"
         raise ValueError(f"{folder} is not a study: {reason}")
     remedy = (
-        f"Mend or restore it. Or run the same study into a new folder, and put this {ROWS} there."
+        f"Mend or restore it. Or start the same study in a new folder, and put this {ROWS} there."
     )
     try:
         header = _parsed(_content(path))

@@ -1,4 +1,7 @@
-"""A look at a problem before the runs: does it load, and what tells it from an edited one?"""
+"""A look at a problem before the runs: does it load, and what tells it from an edited one?
+
+Folders hold the `Traits`, so the points and the parts' names must never change.
+"""
 
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
@@ -18,10 +21,10 @@ from .tasks import Context, Failure, Row, Stage
 Traits = dict[str, list[Checksum | None]]
 """By part of a problem. A function has one entry for each point, None where it raised."""
 
-_REACHES = (1.0, 10.0, 0.1, 100.0, 3.0, 1.0, 10.0, 1e3)  # Of the variables' sizes.
+_REACHES = (1.0, 10.0, 0.1, 100.0, 3.0, 10.0, 1e3)  # Of the variables' sizes.
 _PRECISION_OF_DATA, _PRECISION_OF_VALUES, _PRECISION_OF_SINGLES = 1e-12, 1e-10, 1e-4
 # Slow functions get the least number of points. Far from x0 they may also never return.
-_LEAST_POINTS, _SECONDS, _SLOWDOWN = 2, 1.0, 10.0
+_LEAST_POINTS, _SECONDS, _SLOWDOWN = 4, 1.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -93,9 +96,11 @@ def _points(problem: Problem) -> Iterator[Vector]:
     """In opposite pairs, and off x0 and the bounds, where many terms vanish."""
     x0 = np.clip(problem.x0, problem.xl, problem.xu)
     sizes = np.maximum(1.0, abs(x0)) if problem.x_scale is None else problem.x_scale
-    for number, reach in enumerate(_REACHES):
-        low = np.maximum(x0 - reach * sizes, problem.xl)
-        high = np.minimum(x0 + reach * sizes, problem.xu)
+    # The first pair keeps the signs of x0, for functions with a domain that no bound states.
+    signed = abs(x0) > 1e-8 * sizes
+    near = np.where(signed, 0.5 * abs(x0), 0.0), np.where(signed, 0.5 * abs(x0), 0.03 * sizes)
+    for number, (down, up) in enumerate([near, *((r * sizes, r * sizes) for r in _REACHES)]):
+        low, high = np.maximum(x0 - down, problem.xl), np.minimum(x0 + up, problem.xu)
         step = fractions(problem.n, f"point {number}") * (high - low)
         yield from (low + step, high - step)
 

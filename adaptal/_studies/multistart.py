@@ -8,7 +8,6 @@ from typing import Any
 
 import cloudpickle
 import numpy as np
-from tqdm import tqdm
 
 from .._core.clock import solve_clock
 from .._core.matrices import Vector
@@ -18,6 +17,7 @@ from .._driver.solve import solve
 from .._methods.peers.own_solver import Solver
 from .._problem.arguments import finite_vector
 from .._problem.problem import Problem
+from .bars import late_bar
 from .pool import Pool
 from .programs import programs_guarded
 from .runs import SOLVING, hard_limit
@@ -64,10 +64,10 @@ def multistart(
     x0, arguments = np.clip(x0, problem.xl, problem.xu), {"method": method, **solve_arguments}
     sizes = np.maximum(1.0, abs(x0)) if problem.x_scale is None else problem.x_scale
     points = _points(problem, x0, sizes, int(starts), checked("seed", seed, int))
-    bar: dict[str, Any] = {"total": int(starts), "initial": 1, "unit": "start", "delay": 2}
     with programs_guarded():
         rows = {0: _solved(0, solve(problem, x0=x0, **arguments))}  # A wrong argument raises here.
-        for row in tqdm(_rows(problem, arguments, points, workers), disable=not progress, **bar):
+        others = _rows(problem, arguments, points, workers)
+        for row in late_bar(others, total=int(starts), initial=1, unit="start", shown=progress):
             rows[row["start"]] = row
     ordered = [row for _, row in sorted(rows.items())]
     if errors := [row["error"] for row in ordered if "error" in row]:

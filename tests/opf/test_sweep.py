@@ -8,7 +8,7 @@ from adaptal import opf
 from adaptal._studies.settings import checked_entrant
 from adaptal._studies.tasks import Context
 from adaptal.opf import columns as col
-from adaptal.opf._study.edits import Scenario
+from adaptal.opf._study.edits import record_scenarios
 from adaptal.opf._study.tasks import ScenarioRun, Setup
 
 TWO_BUSES = Path(__file__).parent / "cases" / "rate_binds.m"
@@ -26,6 +26,7 @@ def star():
     return opf.Case("star", 100, bus, gen, branch, costs)
 
 
+@pytest.mark.filterwarnings("ignore:.*bus 5. left out")
 @pytest.mark.parametrize("form", ["polar", "dc"])
 def test_outages_that_make_islands(form):
     case = star()
@@ -64,18 +65,35 @@ def test_loads_and_functions(tmp_path):
     assert (tmp_path / "prices.csv").read_text().startswith("scenario,bus 1,bus 2\n")
 
 
+def row_of(case, edit, point=None):
+    """In this process, which is much quicker than a sweep's worker."""
+    setup = Setup(pickle.dumps(case), "dc", False, checked_entrant("auto", {}, None, 99, 9), True)
+    (scenario,) = record_scenarios(case, [edit])
+    return ScenarioRun(setup, scenario, point).run(Context(lambda _: None))
+
+
 def test_a_failed_warm_start_is_followed_by_a_cold_one():
-    setup = Setup(pickle.dumps(star()), "dc", False, checked_entrant("auto", {}, None, 99, 9), True)
     point = opf.solve_opf(star(), "dc").result
-    hopeless = np.full(point.x.size, 1e300), point.y, point.z
-    row = ScenarioRun(setup, Scenario("same", "", {}, {}), hopeless).run(Context(lambda _: None))
+    row = row_of(star(), lambda case: None, (np.full(point.x.size, 1e300), point.y, point.z))
     assert (row["start"], row["cost"]) == ("cold", pytest.approx(1000, rel=1e-4))
+
+
+def test_an_island_lacks_only_what_its_negative_loads_leave():
+    def cut_off(case):
+        case.branch[[0, 3], col.F_BUS], case.branch[0, col.BR_STATUS] = 2, 0
+        case.bus[4, col.PD] = -20
+
+    row = row_of(star(), cut_off)
+    assert (row["status"], row["cut_off"]) == ("infeasible", [2, 5]) and "40 MW" in row["message"]
+    assert [(each["number"], each["value"]) for each in row["violations"]] == [
+        (2, pytest.approx(40))
+    ]
 
 
 def test_losing_the_last_unit_is_infeasible():
     case = star()
     case.gen[1:, col.GEN_STATUS] = 0
-    (row,) = opf.sweep(case, opf.unit_outages(case), "dc", progress=False).rows
+    row = row_of(case, *opf.unit_outages(case).values())
     assert row["status"] == "infeasible"
     assert [(limit["number"], limit["value"]) for limit in row["violations"]] == [(2, 60), (3, 30)]
 

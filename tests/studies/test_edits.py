@@ -71,6 +71,11 @@ EDITS = {
         {"f": lambda x: 2 * math.sqrt(x[0])},
         "objective",
     ),
+    "unstated domain": (
+        {"f": lambda x: x @ np.log(x), "x0": np.full(200, 0.005)},
+        {"f": lambda x: x @ np.log2(x), "x0": np.full(200, 0.005)},
+        "objective",
+    ),
     "limits": ({"cu": [0, 1]}, {"cu": [1, 0]}, "constraints' limits"),
     "side": ({}, {"cu": None, "cl": 0}, "constraints' limits"),
     "bound": ({}, {"xu": [np.inf, 1e9]}, "start or bounds"),

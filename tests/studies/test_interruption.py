@@ -2,7 +2,7 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 
 import pytest
@@ -10,13 +10,14 @@ import pytest
 import adaptal
 from tests.studies.processes import is_running, wait_until
 
-# No __main__ guard, and lambdas. The second problem hangs, once, without releasing the GIL.
+# No guard around the study, and lambdas. The second problem hangs once, and keeps the GIL.
 SCRIPT = """
 import os, pathlib, signal, adaptal
 from tests.studies.processes import start_programs
 from tests.studies.toy_problems import nearest_point
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def hang_once():
     if not os.path.exists("pids"):
@@ -25,7 +26,8 @@ def hang_once():
         sum(range(10**15))
 
 problems = [nearest_point("first"), nearest_point("second", on_call=hang_once)]
-adaptal.compare(problems, "aal-ls", out="study", jobs=1)
+method = adaptal.Solver("step", lambda p, *_: {"x": p.x0 - p.gradient(p.x0) / 8})
+adaptal.compare(problems, method, out="study", jobs=1)
 """
 # It starts no solver, and so is quick.
 POOL_SCRIPT = """
@@ -61,14 +63,11 @@ adaptal.multistart(adaptal.Problem(simulate, [0.0]))
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
-def place(folder):
-    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}}
-
-
 def interrupt(command, folder, name, send):
     """Fails unless the processes that the command lists then end."""
     marker = folder / "pids"
-    with subprocess.Popen(command, start_new_session=True, **place(folder)) as script:
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    with subprocess.Popen(command, start_new_session=True, cwd=folder, env=environment) as script:
         try:
             wait_until(lambda: marker.exists() or script.poll() is not None)
             pids = marker.read_text().split()
@@ -93,12 +92,12 @@ def test_nor_one_that_was_started_in_the_study_s_own_process(tmp_path, name):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_script_leaves_no_process_and_resumes(tmp_path, name):
     (tmp_path / "script.py").write_text(SCRIPT)
-    command = [sys.executable, "script.py"]
-    interrupt(command, tmp_path, name, os.killpg)  # To the group, as a terminal does.
+    interrupt([sys.executable, "script.py"], tmp_path, name, os.killpg)  # As a terminal does.
     before = adaptal.Study.open(tmp_path / "study").rows
     assert [row["problem"] for row in before] == ["first"]
 
-    subprocess.run(command, check=True, timeout=180, **place(tmp_path))
+    with chdir(tmp_path):
+        exec(SCRIPT, {"__name__": "resuming"})
     after = adaptal.Study.open(tmp_path / "study").rows
     assert after[:1] == before
     assert [row["solved"] for row in after] == [True, True]

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ..._core.matrices import Vector
+from ..._studies.bars import late_bar
 from .. import columns as col
 from .._case import Case, CaseError, CaseWarning
 from .._model import Goal, OpfModel, build
@@ -57,7 +57,7 @@ def counting_iterations(title: str, arguments: dict[str, Any], shown: bool) -> I
     if not shown or arguments.get("verbose") or arguments.get("callback"):
         yield arguments
         return
-    with tqdm(desc=title, unit=" iterations", delay=2, leave=False) as counter:
+    with late_bar(desc=title, unit=" iterations", shown=True) as counter:
 
         def count(state: Any) -> None:
             counter.set_postfix_str(f"violation {state.violation:.0e}", refresh=False)

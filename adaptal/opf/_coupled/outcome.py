@@ -10,6 +10,7 @@ from ..._core.result import Result, Status
 from ..._problem.problem import Problem
 from ..._studies.plain import plain
 from .._study.solution import LOCAL_VERDICT
+from .._study.summary import aligned, head_lines
 from .._study.tables import Columns, as_table
 
 if TYPE_CHECKING:
@@ -43,12 +44,7 @@ class CoupledOutcome(ABC):
         return [getattr(self, name) for name in self._table_names]
 
     def _head(self) -> dict[str, str]:
-        lines = {
-            "case": f"{self.problem.name} ({self.form})",
-            "status": self.status.name + " (no solution)" * (not self.success),
-            "message": self.message,
-            "solver": "{method}, {nit} iterations, {time:.3g} s".format(**self.result),
-        }
+        lines = head_lines(self.problem.name, self.form, self.status, self.message, self.result)
         figures = {
             name: f"{getattr(self, name):z.2f} {unit}" for name, unit in self._totals.items()
         }
@@ -56,7 +52,7 @@ class CoupledOutcome(ABC):
 
     def summary(self) -> str:
         """The totals, and the first lines of the main tables."""
-        head = "\n".join(f"{name:<12}{value}" for name, value in self._head().items())
+        head = aligned(self._head())
         tables = [table.text(_MOST_LINES) for table in self._shown() if table.count]
         return "\n\n".join(filter(None, [head, "\n".join(self._findings()), *tables]))
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
@@ -16,6 +15,7 @@ from ..._core.result import Result, Status
 from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
 from ..._methods.registry import resolve
+from ..._studies.bars import late_bar
 from ..._studies.pool import Pool
 from ..._studies.programs import programs_guarded
 from ..._studies.settings import worker_count
@@ -138,8 +138,10 @@ class _Rounds:
             return [], [], []
         task, done = self._task(), 0
         failing: list[str] = []
-        bar: dict[str, Any] = {"unit": "scenario", "delay": 2, "leave": False}
-        with tqdm(desc="Screening", total=len(queue), disable=not self._progress, **bar) as counter:
+        counter = late_bar(
+            desc="Screening", total=len(queue), unit="scenario", shown=self._progress
+        )
+        with counter:
             while done < len(queue) and (len(failing) < enough or self.hopeless):
                 batch, done = queue[done : done + _BATCH], done + _BATCH
                 scenarios = (self._security.scenarios[label] for label in batch)

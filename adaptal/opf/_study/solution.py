@@ -17,6 +17,7 @@ from .._model.costs import cost_of
 from .._model.program import Kind
 from .diagnosis import Diagnosis
 from .limits import limit_tables, violated_table
+from .summary import aligned, head_lines
 from .tables import Columns, element_tables
 
 LOCAL_VERDICT = "Found no feasible point."
@@ -124,20 +125,14 @@ class Solution:
 
     def summary(self, *, tables: bool = False) -> str:
         """The totals and the first lines of the dispatch and the limits; with `tables`, all."""
-        lines = {
-            "case": f"{self._name} ({self.form})",
-            "status": self.status.name + " (no solution)" * (not self.success),
-            "message": self.message,
-            "solver": "{method}, {nit} iterations, {time:.3g} s".format(**self.result),
-        }
+        lines = head_lines(self._name, self.form, self.status, self.message, self.result)
         shown = [self.diagnosis if self.diagnosis.count else self.violations]
         if self.success:
             lines |= self._totals()
             main = [self.generators, self.binding, self.violations]
             shown = [*self._tables().values()] if tables else main
-        head = "\n".join(f"{name:<12}{value}" for name, value in lines.items())
         texts = (table.text(None if tables else _MOST_LINES) for table in shown if table.count)
-        return "\n\n".join([head, *texts])
+        return "\n\n".join([aligned(lines), *texts])
 
     def _totals(self) -> dict[str, str]:
         goal, live = self._model.goal, self.buses["in_service"]
