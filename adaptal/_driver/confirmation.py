@@ -43,7 +43,10 @@ def _settled(run: Run, method: Method) -> Outcome:
     if options.paper and best.violation:
         return outcome
     if options.best_point and best.point is not outcome.point:
-        note = f"This is the {'least violated' if best.violation else 'best feasible'} point seen."
+        # In sizes that are taken at the point itself, a violation may show after all.
+        feasible = not best.violation and run.judge.final(best.point, best.y).violation <= run.tol
+        kind = "least violated" if best.violation else "best feasible" if feasible else "best"
+        note = f"This is the {kind} point seen."
         extras = {**outcome.extras, **({"method": best.method} if best.method else {})}
         outcome = Outcome(outcome.status, *best[:3], f"{outcome.reason} {note}".lstrip(), extras)
     refittable = outcome.status == Status.stalled and not (options.paper or best.violation)

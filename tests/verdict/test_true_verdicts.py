@@ -160,3 +160,15 @@ def test_a_study_counts_no_more_as_solved_than_success_does():
 def test_finnis_goes_on_past_its_long_slight_slope(reference):
     result = solve(adaptal.load(reference / "netlib" / "finnis.mps.gz"))
     assert result.success and result.fun == pytest.approx(172791.06560, rel=1e-5)
+
+
+@pytest.mark.parametrize("limit", [40, 150, 400])
+def test_a_message_calls_no_point_feasible_that_the_judge_finds_violated(limit):
+    """At the origin, which solves this complementarity problem, no multipliers exist."""
+    x = casadi.SX.sym("x", 2)
+    rows = [x[1] - x[0], x[1] * (x[1] - x[0])]
+    problem = adaptal.Problem.from_casadi(
+        x, 2 * x[0] - x[1], [0, 0], constraints=rows, xl=0, cl=[0, None], cu=[None, 0]
+    )
+    result = adaptal.solve(problem, max_iter=limit)
+    assert "best feasible" not in result.message or result.violation <= 1e-6
