@@ -30,6 +30,9 @@ def from_scipy(method: str, jac: str | None = None, **options: float) -> Any:
 # Each peer runs with its own tolerances, and again with tight ones and central differences.
 SOLVERS = {
     "adaptal": partial(adaptal.minimize, options={"maxiter": MAXITER}),
+    "adaptal, aal-ls": partial(
+        adaptal.minimize, method="aal-ls", tol=1e-6, options={"maxiter": MAXITER}
+    ),
     "SLSQP": from_scipy("SLSQP"),
     "SLSQP, tight": from_scipy("SLSQP", "3-point", ftol=1e-10),
     "trust-constr": from_scipy("trust-constr"),
