@@ -39,11 +39,11 @@ def warm_up(method: Method) -> None:
 
 
 def _refine_a_solution() -> None:
-    """From a wrong first guess, since a tiny problem's own solves are exact."""
+    """From a guess so wrong that it takes two steps: a tiny problem's own solves are exact."""
     system = RefinedSystem("simplicial", np.zeros(1, bool))
     entry = np.array([0, 1], np.int32), np.zeros(1, np.int32), np.ones(1)
     system.factor(Symmetric(*entry), Sparse(*entry, columns=1), np.ones(1), 0.0)
-    system.solve(np.ones(2), rough=np.zeros(2))
+    system.solve(np.ones(2), rough=np.array([1e12, -3e12]))
 
 
 def _awkward_problem(size: int) -> Problem:
