@@ -44,7 +44,9 @@ def end_programs(mark: str, session: int | None) -> None:
 def _offspring(mark: str, session: int | None, known: set[int]) -> Iterator[int]:
     """A program may leave the session, outlive its parent, or clear its environment."""
     with suppress(OSError):  # There may be no /proc.
-        since = _process("self").started
+        me = _process("self")
+        if me.pid != os.getpid():  # It is another namespace's, whose numbers are not ours.
+            return
         for folder in Path("/proc").glob("[0-9]*"):
             with suppress(OSError, IndexError):  # It has ended, or is another user's.
                 each = _process(folder.name)
@@ -52,7 +54,8 @@ def _offspring(mark: str, session: int | None, known: set[int]) -> Iterator[int]
                     each.session == session
                     or each.parent in known
                     or (
-                        each.started >= since and mark.encode() in (folder / "environ").read_bytes()
+                        each.started >= me.started
+                        and mark.encode() in (folder / "environ").read_bytes()
                     )
                 ):
                     yield each.pid

@@ -9,6 +9,7 @@ import adaptal
 from adaptal._studies.runs import Entrant, Run, judged
 from adaptal._studies.sources import Source, gather_sources
 from adaptal._studies.tasks import Context, Failure
+from adaptal._verdict import JUDGE_VERSION
 from tests.studies.toy_problems import nearest_point
 
 METHOD = "aal-ls"
@@ -42,6 +43,11 @@ def test_crashes_and_hangs_become_rows(study):
     assert "hard limit of 3.2 s" in hang["message"]
     for row in (segfault, hang, raises):
         assert (row["solved"], row["n"], row["fun"]) == (False, 2, None)
+
+
+def test_a_crashed_run_has_the_judge_of_its_neighbours(study):
+    assert [row["judge"] for row in study.rows] == [JUDGE_VERSION] * 4
+    assert "Mixed judges" not in study.summary()
 
 
 def test_the_folder_holds_the_same_rows(study):

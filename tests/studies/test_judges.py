@@ -61,14 +61,6 @@ def test_an_unfinished_study_can_be_mixed_too(folder):
     assert "Mixed judges" in summary and "unfinished" in summary.lower()
 
 
-def test_a_crashed_run_has_the_judge_of_its_neighbours():
-    problems = ["example:cubic", adaptal.Problem(lambda x: 1 / 0, [0])]
-    study = adaptal.compare(problems, "ipopt", jobs=1, progress=False)
-    assert study.rows[1]["status"] == "crashed"
-    assert [row["judge"] for row in study.rows] == [JUDGE_VERSION] * 2
-    assert "Mixed judges" not in study.summary()
-
-
 def test_rows_of_a_later_judge_ask_for_an_upgrade():
     notice = mixed_judges_notice([{}, {"judge": JUDGE_VERSION + 1}])
     assert "upgrade adaptal" in notice and f'lack "judge": {JUDGE_VERSION + 1}' in notice
