@@ -18,9 +18,10 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 # Names that users give their files, and that adaptal or its workers could mistake for their own.
 USER_MODULES = ("problems", "tests", "scripts", "worker", "queue", "random", "signal")
-SHORT_JOB = ("opf:case9", "--methods", "aal-ls")
+SHORT_JOB = ("opf:case14", "--methods", "aal-ls")
 
 
 def run(*command: str | Path, folder: Path) -> str:
@@ -31,13 +32,28 @@ def run(*command: str | Path, folder: Path) -> str:
     return done.stdout
 
 
+def copy_work_tree(destination: Path) -> list[str]:
+    """The files that git does not ignore."""
+    listed = run("git", "ls-files", "-z", "-co", "--exclude-standard", folder=ROOT).split("\0")
+    files = [name for name in listed if (ROOT / name).is_file()]
+    for name in files:
+        (destination / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, destination / name)
+    return files
+
+
+def fresh_environment(scratch: Path, *requirements: str | Path) -> Path:
+    """Returns the folder of its programs."""
+    programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
+    run(sys.executable, "-m", "venv", programs.parent, folder=scratch)
+    run(programs / "python", "-m", "pip", "install", "--no-compile", *requirements, folder=scratch)
+    return programs
+
+
 def build_wheel(scratch: Path) -> Path:
     """From a copy: setuptools leaves a build/ folder, whose stale files enter later wheels."""
-    listed = run("git", "ls-files", "-z", "-co", "--exclude-standard", folder=ROOT).split("\0")
-    files, source = [name for name in listed if (ROOT / name).is_file()], scratch / "source"
-    for name in files:
-        (source / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, source / name)
+    source = scratch / "source"
+    files = copy_work_tree(source)
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", source, folder=scratch)
     (wheel,) = scratch.glob("adaptal-*.whl")
     require_complete(wheel, files)
@@ -46,10 +62,9 @@ def build_wheel(scratch: Path) -> Path:
 
 def require_complete(wheel: Path, files: list[str]) -> None:
     """The wheel must hold the files of the packages' folders, and no others."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     expected = {
         package + name.removeprefix(folder)
-        for package, folder in project["tool"]["setuptools"]["package-dir"].items()
+        for package, folder in PYPROJECT["tool"]["setuptools"]["package-dir"].items()
         for name in files
         if name.startswith(f"{folder}/")
     }
@@ -62,10 +77,7 @@ def require_complete(wheel: Path, files: list[str]) -> None:
     print(f"wheel: holds all {len(packed)} files", flush=True)
 
 
-def check(route: str, requirement: str | Path, job: tuple[str, ...], scratch: Path) -> None:
-    programs = scratch / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    run(sys.executable, "-m", "venv", programs.parent, folder=scratch)
-    run(programs / "python", "-m", "pip", "install", "--no-compile", requirement, folder=scratch)
+def check_study(route: str, programs: Path, job: tuple[str, ...], scratch: Path) -> None:
     home = scratch / "home"
     home.mkdir()
     for name in USER_MODULES:
@@ -96,7 +108,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as name:
             scratch = Path(name)
             requirement = build_wheel(scratch) if route == "wheel" else f"git+{ROOT.as_uri()}"
-            check(route, requirement, SHORT_JOB if route in short else (), scratch)
+            programs = fresh_environment(scratch, requirement)
+            check_study(route, programs, SHORT_JOB if route in short else (), scratch)
 
 
 if __name__ == "__main__":
