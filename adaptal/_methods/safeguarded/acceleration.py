@@ -76,8 +76,6 @@ class Acceleration:
     def _factor(self, hessian: Symmetric, rows: Sparse, held: Mask) -> bool:
         """False where the Lagrangian curves down along the active constraints."""
         return any(
-            self._system.factor(
-                hessian, rows, np.where(held, self.held, shift), self.dual_shift
-            )
+            self._system.factor(hessian, rows, np.where(held, self.held, shift), self.dual_shift)
             for shift in self.shifts
         )
