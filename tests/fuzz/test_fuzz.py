@@ -6,6 +6,8 @@ from itertools import islice
 import pytest
 
 import adaptal
+from adaptal import opf
+from adaptal.opf import columns as c
 
 if sys.platform != "linux":
     pytest.skip("the caps on memory and time are those of Linux", allow_module_level=True)
@@ -58,6 +60,14 @@ def test_absurd_specs_are_refused_with_their_cause(spec, cause):
 def test_a_mesh_in_the_home_of_an_unknown_user_is_a_missing_file():
     with pytest.raises(FileNotFoundError, match="~nobody0/gear"):
         adaptal.load("cops:tetra?mesh=~nobody0/gear")
+
+
+@pytest.mark.parametrize(("table", "column"), [("bus", c.VA), ("gen", c.VG), ("gen", c.PG)])
+def test_a_power_flow_refuses_a_set_point_that_counts_as_infinite(table, column):
+    case = opf.read_case("case14")
+    getattr(case, table)[0, column] = 1e154
+    with pytest.raises(opf.CaseError, match="too large to be held"):
+        opf.power_flow(case)
 
 
 def test_an_error_from_outside_the_product_is_a_failure(monkeypatch, tmp_path):

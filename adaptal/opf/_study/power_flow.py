@@ -9,6 +9,7 @@ from ..._core.matrices import Mask, Vector
 from ..._core.result import Result, Status
 from ..._driver.solve import solve
 from ..._methods.peers.own_solver import Solver
+from ..._problem.arguments import INFINITE_BOUND
 from ..._problem.problem import Problem
 from .. import columns as col
 from .._case import Case
@@ -159,6 +160,14 @@ class _Flow:
         x[self._magnitude] = np.where(buses.magnitude > 0, buses.magnitude, 1.0)
         x[self._magnitude[units.bus[holding]]] = voltage[holding]
         x[self._active], x[self._reactive] = units.output.real, units.output.imag
+        # Set points are held by bounds, and one this large would count as none.
+        huge = abs(x) >= INFINITE_BOUND
+        huge[self._free()] = False
+        at_bus = huge[self._angle] | huge[self._magnitude]
+        refuse(case, "bus", buses.rows, at_bus, "its VA or its unit's VG is too large to be held")
+        at_unit = huge[self._active] | huge[self._reactive] & ~holding
+        refuse(case, "gen", units.rows, at_unit, "its PG or QG is too large to be held")
+        x[self._reactive[huge[self._reactive]]] = 0.0  # These follow from the flow.
         return x
 
     def _by_newton_first(self, arguments: dict[str, Any]) -> Result:
