@@ -1,14 +1,11 @@
 """Problems that are files, and sets that are folders."""
 
 import os.path
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
+from .._core.text_files import user_path
 from .._readers import READERS
 from .collections import file_suffixes
-
-
-def user_path(text: str) -> Path:
-    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)
 
 
 def is_file(text: str) -> bool:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.matrices import Vector
 from .._core.names import split_parameters, unknown_name
+from .._core.text_files import user_path
 from .._problem.problem import Problem
 from .._readers import READERS
 from .collections import collection, file_suffixes, prefixes
-from .files import folder_specs, is_file, is_folder, readable_suffixes, suffix_of, user_path
+from .files import folder_specs, is_file, is_folder, readable_suffixes, suffix_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._core.text_files import user_path
 from .settings import comma_separated
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from .._studies.folder import read_header
 
-    if read_header(arguments.folder.expanduser())["kind"] == "sweep":
+    if read_header(user_path(arguments.folder))["kind"] == "sweep":
         from ..opf import Sweep
 
         for flag, given in (("--pair", arguments.pair), ("--explain", arguments.explain)):

@@ -7,6 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
+from .._core.text_files import user_path
+
 
 def add_case(parser: ArgumentParser) -> None:
     parser.add_argument(
@@ -65,7 +67,7 @@ def plot_folder(arguments: Namespace) -> Path | None:
 
 
 def writable_folder(folder: Path, content: str) -> Path:
-    folder = folder.expanduser()
+    folder = user_path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()

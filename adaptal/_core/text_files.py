@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import secrets
 import shutil
 import zlib
@@ -120,6 +121,11 @@ class InputFile:
             count += len(lines)
             yield lines
         yield [rest] if rest else []
+
+
+def user_path(given: str | os.PathLike[str]) -> Path:
+    """With `~` expanded as a shell does: unlike `Path.expanduser`, it leaves an unknown user."""
+    return Path(os.path.expanduser(given))  # noqa: PTH111
 
 
 def read_text(path: Path, max_bytes: int) -> str:

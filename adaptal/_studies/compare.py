@@ -4,9 +4,9 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+from .._core.text_files import user_path
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import STEERING_METHODS
 from .._version import __version__
@@ -75,7 +75,7 @@ def compare(
     solvers = _solvers(methods, options, tol, max_iter, time_limit)
     seconds = solvers[0].time_limit
     sources = gather_sources(problems)
-    folder = None if out is None else Path(out).expanduser()
+    folder = None if out is None else user_path(out)
     resuming = stored_definition(folder)
     stored = resuming.get("methods", {})
     solvers = tuple(as_recorded(solver, stored.get(solver.label)) for solver in solvers)

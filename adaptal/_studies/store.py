@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from .._core.names import abridged
+from .._core.text_files import user_path
 from .folder import HEADER, ROWS, Header, parse_rows, read_header, read_rows
 from .layouts import FORMAT
 from .locking import try_lock
@@ -52,7 +53,7 @@ def holds_study(folder: Path) -> bool:
 
 def report_folder(chosen: str | os.PathLike[str] | None, study: Path | None) -> Path:
     if chosen is not None:
-        return Path(chosen).expanduser()
+        return user_path(chosen)
     if study is None:
         raise ValueError("this study has no folder; name one, as in report('my-report')")
     return study / "report"

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Self, TypeAlias
 
+from .._core.text_files import user_path
 from .folder import Header, read_header, read_rows
 from .report import write_report
 from .report.runs import Runs
@@ -42,7 +43,7 @@ class Study:
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> Self:
         """Read the study in `folder`, which may still be running."""
-        path = Path(folder).expanduser()
+        path = user_path(folder)
         header = read_header(path)
         if header["kind"] != KIND:
             raise ValueError(f"{path} holds a {header['kind']!r} study, not a comparison")

@@ -60,6 +60,8 @@ def test_absurd_specs_are_refused_with_their_cause(spec, cause):
 def test_a_mesh_in_the_home_of_an_unknown_user_is_a_missing_file():
     with pytest.raises(FileNotFoundError, match="~nobody0/gear"):
         adaptal.load("cops:tetra?mesh=~nobody0/gear")
+    with pytest.raises((ValueError, FileNotFoundError), match="nobody0"):
+        opf.load_profile("~nobody0/day.csv")
 
 
 @pytest.mark.parametrize(("table", "column"), [("bus", c.VA), ("gen", c.VG), ("gen", c.PG)])

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..._core.result import Result, Status
+from ..._core.text_files import user_path
 from ..._problem.problem import Problem
 from ..._studies.plain import plain
 from .._study.solution import LOCAL_VERDICT
@@ -72,7 +73,7 @@ class CoupledOutcome(ABC):
 
     def to_csv(self, folder: str | PathLike[str]) -> None:
         """Write each table into `folder`, under its name."""
-        path = Path(folder).expanduser()
+        path = user_path(folder)
         path.mkdir(parents=True, exist_ok=True)
         for name in self._table_names:
             getattr(self, name).to_csv(path / f"{name}.csv")
@@ -83,7 +84,7 @@ class CoupledOutcome(ABC):
         from ..._studies.report.style import save_figures
 
         figures = ((each.name, each.draw()) for each in (self._pictures() if self.success else ()))
-        return save_figures(figures, Path(folder).expanduser(), str(self.problem.name))
+        return save_figures(figures, user_path(folder), str(self.problem.name))
 
     def report(self, folder: str | PathLike[str]) -> Path:
         """Write the tables and the figures, and return the HTML page that shows them."""
@@ -101,7 +102,7 @@ class CoupledOutcome(ABC):
             [Gallery("Figures", "", pictures)] if pictures else [],
             {},
         )
-        return write_files(contents, Path(folder).expanduser())
+        return write_files(contents, user_path(folder))
 
     def __str__(self) -> str:
         return self.summary()

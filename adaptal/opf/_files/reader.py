@@ -17,6 +17,8 @@ from adaptal.opf._files.pandapower_json import net_from_json
 from adaptal.opf._files.pandapower_net import case_from_net, is_net
 from adaptal.opf._files.raw import case_from_raw
 
+from ..._core.text_files import user_path
+
 
 def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case:
     """Read and check a case. The result shares no data with `source`.
@@ -41,7 +43,7 @@ def read_case(source: str | os.PathLike[str] | Mapping[str, Any] | Case) -> Case
     text = os.fspath(source)
     if not text or "\0" in text or "\n" in text:
         raise CaseError(f"{text[:80]!r} is neither a path nor the name of a case")
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)
+    path = user_path(text)
     # A folder of results may well be named after its case.
     if text != path.name or path.suffix or path.is_file():
         return _read_file(path)

@@ -13,6 +13,8 @@ from scipy import sparse
 from adaptal._core.text_files import write_text
 from adaptal.opf._case import LAYOUTS, Case, CaseError
 
+from ..._core.text_files import user_path
+
 _IDENTIFIER = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _SPELLINGS = {"inf": "Inf", "-inf": "-Inf", "nan": "NaN"}
 
@@ -27,7 +29,7 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
     The file appears whole or not at all. An extra field that is not plain data (a Python object,
     complex numbers) is left out with a warning.
     """
-    target = Path(path).expanduser()
+    target = user_path(path)
     if target.suffix.lower() in (".mat", ".gz"):
         raise CaseError(f"{target}: cases are written as text; end the name in .m")
     case.check()

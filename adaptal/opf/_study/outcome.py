@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.names import abridged, unknown_name
+from ..._core.text_files import user_path
 from ..._studies.folder import Header, read_header, read_rows
 from ..._studies.layouts import MEASURES
 from ..._studies.report.formats import Table, as_text, write_csv
@@ -58,7 +59,7 @@ class Sweep:
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> Self:
         """Read the sweep in `folder`, which may still be running."""
-        path = Path(folder).expanduser()
+        path = user_path(folder)
         header = read_header(path)
         if header["kind"] != KIND:
             raise ValueError(f"{path} holds a {header['kind']!r} study, not a sweep")
@@ -89,7 +90,7 @@ class Sweep:
 
     def to_csv(self, folder: str | PathLike[str]) -> None:
         """Write every table into `folder`, as scenarios.csv, prices.csv and so on."""
-        path = Path(folder).expanduser()
+        path = user_path(folder)
         path.mkdir(parents=True, exist_ok=True)
         for table in (*self._main_tables(), *self._detail_tables()):
             write_csv(table, path / f"{table.name}.csv")

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._core.text_files import user_path
 from .. import columns as col
 from .._case import Case
 from .._files import read_case
@@ -55,7 +55,7 @@ def load_profile(mw: ArrayLike | PathLike[str]) -> dict[str, Edit]:
     """
     labels = buses = None
     if isinstance(mw, str | PathLike):
-        mw, labels, buses = read_profile(Path(mw).expanduser())
+        mw, labels, buses = read_profile(user_path(mw))
     loads = _finite("mw", mw)
     if loads.ndim not in (1, 2):
         raise ValueError(f"mw must have shape (periods,) or (periods, buses), got {loads.shape}")

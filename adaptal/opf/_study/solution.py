@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._core.result import Result, Status
+from ..._core.text_files import user_path
 from ..._studies.plain import plain
 from .. import columns as col
 from .._case import Case
@@ -160,7 +161,7 @@ class Solution:
         from .solution_plots import solution_figures
 
         figures = solution_figures(self._model.case, self.buses, self.branches)
-        return save_figures(figures, Path(folder).expanduser(), self._name)
+        return save_figures(figures, user_path(folder), self._name)
 
     def to_json(self) -> str:
         """One object: the fields of `result`, the totals, and each table as a list of rows."""
@@ -176,7 +177,7 @@ class Solution:
 
     def to_csv(self, folder: str | PathLike[str]) -> None:
         """Write each table into `folder`, as buses.csv, generators.csv and so on."""
-        path = Path(folder).expanduser()
+        path = user_path(folder)
         path.mkdir(parents=True, exist_ok=True)
         # Empty tables too, so that none is left over from another solution.
         for name, table in self._tables().items():
@@ -186,7 +187,7 @@ class Solution:
         """Write the solved case as a file that MATPOWER can load."""
         if self.case is None:
             raise ValueError(f"there is no solution to save: the solve ended as {self.status}")
-        write_case(self.case, Path(path).expanduser())
+        write_case(self.case, user_path(path))
 
     def _tables(self) -> dict[str, Columns]:
         return {name: getattr(self, name) for name in _TABLES}

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+from ..._core.text_files import user_path
 from ..._methods.peers.own_solver import Solver
 from ..._studies.definition import as_recorded
 from ..._studies.progress import complete
@@ -69,7 +69,7 @@ def sweep(
         else.
     """
     workers = runner_for(jobs, scheduler, progress)
-    folder = None if out is None else Path(out).expanduser()
+    folder = None if out is None else user_path(out)
     solver = checked_entrant(method, options, tol, max_iter, time_limit)
     solver = as_recorded(solver, stored_definition(folder).get("solver"))
     base = read_case(case)

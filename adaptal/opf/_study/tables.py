@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._core.text_files import user_path
 from ..._studies.plain import plain
 from ..._studies.report.formats import Table, as_text, write_csv
 from .. import columns as col
@@ -32,7 +32,7 @@ class Columns(dict[str, NDArray[Any]]):
         return [dict(zip(self, row, strict=True)) for row in self._rows()]
 
     def to_csv(self, path: str | PathLike[str]) -> None:
-        write_csv(as_table(self), Path(path).expanduser())
+        write_csv(as_table(self), user_path(path))
 
     def text(self, most: int | None = None) -> str:
         """The table, or its first `most` lines."""
