@@ -14,7 +14,9 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     """Tests neither read nor fill the user's cache of converted problems."""
-    os.environ["ADAPTAL_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    os.environ["ADAPTAL_CACHE"] = str(shared / "cache")
 
 
 @pytest.fixture(scope="session")
