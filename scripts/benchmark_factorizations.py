@@ -1,7 +1,7 @@
 """Milliseconds for each of the barrier's first ten iterations, by factorization.
 
 The analysis is left out: it is the difference between eleven iterations and one. BLAS has one
-thread, or $BLAS_THREADS.
+thread, unless $OPENBLAS_NUM_THREADS says otherwise.
 """
 
 import argparse
@@ -9,7 +9,7 @@ import os
 
 from benchmarking import ONE_THREAD
 
-os.environ.update(dict.fromkeys(ONE_THREAD, os.environ.get("BLAS_THREADS", "1")))
+os.environ.update(ONE_THREAD | dict(os.environ))
 
 from tabulate import tabulate
 
