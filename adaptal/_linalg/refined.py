@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.jit import kernel
 from .._core.matrices import Mask, Sparse, Symmetric, Vector
-from .._core.vectors import largest
+from .._core.vectors import add_multiple, dot, largest
 from .backends import BackendName
 from .saddle import SaddleSystem
 
@@ -184,13 +184,9 @@ def _start(
 @kernel
 def _orthogonalize(direction: Vector, image: Vector, earlier: Vector, its_image: Vector) -> None:
     """Not by NumPy, whose BLAS threads would wake up and compete with those of SciPy's."""
-    cross = square = 0.0
-    for i in range(image.size):
-        cross, square = cross + image[i] * its_image[i], square + its_image[i] ** 2
-    share = cross / max(square, 1e-300)
-    for i in range(image.size):
-        direction[i] -= share * earlier[i]
-        image[i] -= share * its_image[i]
+    share = dot(image, its_image) / max(dot(its_image, its_image), 1e-300)
+    add_multiple(direction, -share, earlier)
+    add_multiple(image, -share, its_image)
 
 
 @kernel
