@@ -172,7 +172,9 @@ def _start(
 ) -> tuple[Vector, Vector, float, float]:
     weights = np.empty(solution.size)
     for i in range(weights.size):
-        weights[i] = 1 / np.sqrt(max(1.0, abs(matrix.data[matrix.indptr[i + 1] - 1])))
+        weights[i] = matrix.data[np.uint32(matrix.indptr[i + 1] - 1)]
+    for i in range(weights.size):
+        weights[i] = 1 / np.sqrt(max(1.0, abs(weights[i])))
     residual = _weighted_product(matrix, n, top, bottom, weights, solution)
     size = error = 0.0
     for i in range(weights.size):

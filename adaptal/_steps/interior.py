@@ -67,14 +67,16 @@ def _lone_side(lower: float, upper: float) -> float:
 def barrier_value(x: Vector, bounds: Pair) -> float:
     """−Σ log(distance), with the damping."""
     xl, xu = bounds
-    total = 0.0
+    total, product = 0.0, 1.0
     for i in range(x.size):
         below, above = x[i] - xl[i], xu[i] - x[i]
         if below < np.inf and above < np.inf:
-            total -= np.log(below * above)
+            product *= below * above
         elif below < np.inf or above < np.inf:
-            total += _DAMPING * min(below, above) - np.log(min(below, above))
-    return total
+            total, product = total + _DAMPING * min(below, above), product * min(below, above)
+        if not 1e-30 < product < 1e30:  # One logarithm serves many distances.
+            total, product = total - np.log(product), 1.0
+    return total - np.log(product)
 
 
 @kernel
@@ -95,7 +97,8 @@ def longest_step(x: Vector, bounds: Pair, dx: Vector, fraction: float) -> float:
     xl, xu = bounds
     rate = fraction
     for i in range(x.size):
-        rate = max(rate, -dx[i] / (x[i] - xl[i]), dx[i] / (xu[i] - x[i]))
+        if (-dx[i] > rate * (x[i] - xl[i])) | (dx[i] > rate * (xu[i] - x[i])):
+            rate = max(rate, -dx[i] / (x[i] - xl[i]), dx[i] / (xu[i] - x[i]))
     return fraction / rate
 
 
@@ -121,22 +124,31 @@ def strictly_inside(x: Vector, bounds: Pair, length: float, dx: Vector) -> Vecto
     return moved
 
 
+@kernel
+def _dual_step(
+    x: Vector, side: float, bound: Vector, z: Vector, dx: Vector, barrier: float, extra: Vector
+) -> tuple[Vector, float]:
+    """Newton's step on distance·z = β + extra, and the largest −dz/z. `extra` may be empty.
+
+    `side` is 1 for lower bounds and −1 for upper ones. A loop with one output is vectorized.
+    """
+    dz, rate = np.empty(x.size), 0.0
+    for i in range(x.size):
+        target = barrier + extra[i] if extra.size else barrier
+        dz[i] = (side * target - z[i] * dx[i]) / (x[i] - bound[i]) - z[i]
+    for i in range(x.size):
+        if -dz[i] > rate * z[i] and z[i] > 0:
+            rate = -dz[i] / z[i]
+    return dz, rate
+
+
 @either_way
 def _dual_steps(
     x: Vector, bounds: Pair, duals: Pair, dx: Vector, barrier: float, extra: Pair, fraction: float
 ) -> tuple[Vector, Vector, float]:
-    """Newton's step on distance·z = β + extra, and its longest length. `extra` may be empty."""
-    (xl, xu), (zl, zu), (below, above) = bounds, duals, extra
-    dzl, dzu, rate = np.empty(x.size), np.empty(x.size), fraction
-    for i in range(x.size):
-        tl, tu = (barrier + below[i], barrier + above[i]) if below.size else (barrier, barrier)
-        dzl[i] = (tl - zl[i] * dx[i]) / (x[i] - xl[i]) - zl[i]
-        dzu[i] = (tu + zu[i] * dx[i]) / (xu[i] - x[i]) - zu[i]
-        if -dzl[i] > rate * zl[i] and zl[i] > 0:
-            rate = -dzl[i] / zl[i]
-        if -dzu[i] > rate * zu[i] and zu[i] > 0:
-            rate = -dzu[i] / zu[i]
-    return dzl, dzu, fraction / rate
+    dzl, lower_rate = _dual_step(x, 1.0, bounds[0], duals[0], dx, barrier, extra[0])
+    dzu, upper_rate = _dual_step(x, -1.0, bounds[1], duals[1], dx, barrier, extra[1])
+    return dzl, dzu, fraction / max(fraction, lower_rate, upper_rate)
 
 
 @kernel
@@ -148,6 +160,7 @@ def second_order_terms(
     below, above, dual = _dual_steps(x, bounds, duals, dx, barrier, extra, fraction)
     for i in range(x.size):
         below[i], above[i] = -dx[i] * below[i], dx[i] * above[i]
+    for i in range(x.size):
         change[i] = above[i] / (xu[i] - x[i]) - below[i] / (x[i] - xl[i])
     return dual * longest_step(x, bounds, dx, fraction), (below, above), change
 
@@ -162,13 +175,14 @@ def next_duals(
     dzl, dzu, length = _dual_steps(x, bounds, duals, dx, barrier, extra, fraction)
     for i in range(x.size):
         dzl[i] = _near(zl[i] + length * dzl[i], barrier / (new_x[i] - xl[i]))
+    for i in range(x.size):
         dzu[i] = _near(zu[i] + length * dzu[i], barrier / (xu[i] - new_x[i]))
     return dzl, dzu
 
 
 @kernel
 def _near(value: float, centre: float) -> float:
-    return min(max(value, centre / _DUAL_SPREAD), centre * _DUAL_SPREAD)
+    return min(max(value, centre * (1 / _DUAL_SPREAD)), centre * _DUAL_SPREAD)
 
 
 @kernel
