@@ -6,7 +6,8 @@ from typing import Literal, Protocol, TypeAlias
 from .._core.matrices import Symmetric, Vector
 from .dense_ldl import DenseLdl
 from .dissection import dissected
-from .elimination import eliminate, minimum_degree
+from .elimination import eliminate
+from .ordering import pivot_order
 from .simplicial_ldl import SimplicialLdl
 from .sparse_ldl import SparseLdl
 from .supernodal_ldl import SupernodalLdl
@@ -17,9 +18,8 @@ BackendName: TypeAlias = Literal["auto", "simplicial", "qdldl", "supernodal", "c
 _SMALL = 90
 # The share of a full matrix's entries, or of its operations, from which sparsity saves nothing.
 _NEARLY_FULL = 0.7
-_FEW_ENTRIES = 20_000
-# Operations for each column, and in all, that supernodes must save to make up for slower solves.
-_LIGHT_COLUMN, _LIGHT_MATRIX = 500, 200_000
+# Operations for each entry of L, from which BLAS is quicker than our own loops.
+_LONG_COLUMNS = 200
 
 
 class Backend(Protocol):
@@ -48,27 +48,16 @@ def choose_backend(name: BackendName, pattern: Symmetric, n: int) -> Backend:
         return DenseLdl(pattern, n)
     if name == "qdldl":
         return SparseLdl(pattern, n)
-    if name == "simplicial":
-        return SimplicialLdl(pattern, n, eliminate(pattern, minimum_degree(pattern)))
-    if name == "supernodal":
-        greedy = eliminate(pattern, minimum_degree(pattern))
-        return SupernodalLdl(pattern, n, dissected(pattern, greedy))
     if name == "cholmod":
         from .cholmod import Cholmod
 
         return Cholmod(pattern, n)
-    return _cheapest(pattern, n)
-
-
-def _cheapest(pattern: Symmetric, n: int) -> Backend:
-    size, entries = pattern.indptr.size - 1, pattern.indices.size
-    if entries >= _NEARLY_FULL * size**2 / 2:
+    if name == "auto" and pattern.indices.size >= _NEARLY_FULL * size**2 / 2:
         return DenseLdl(pattern, n)
-    # qdldl orders sooner, but only by factorizing, which must not take long.
-    order = SparseLdl(pattern, n).order() if entries <= _FEW_ENTRIES else minimum_degree(pattern)
-    elimination = eliminate(pattern, order)
-    if elimination.operations <= _LIGHT_COLUMN * size + _LIGHT_MATRIX:
-        return SimplicialLdl(pattern, n, elimination)
-    if elimination.operations >= _NEARLY_FULL * size**3 / 3:
+    greedy = eliminate(pattern, pivot_order(pattern, n))
+    if name == "auto" and greedy.operations >= _NEARLY_FULL * size**3 / 3:
         return DenseLdl(pattern, n)
-    return SupernodalLdl(pattern, n, dissected(pattern, elimination))
+    elimination = dissected(pattern, greedy)
+    short = elimination.operations <= _LONG_COLUMNS * elimination.counts.sum()
+    kind = SimplicialLdl if name == "simplicial" or (name == "auto" and short) else SupernodalLdl
+    return kind(pattern, n, elimination)

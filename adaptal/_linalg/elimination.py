@@ -30,31 +30,37 @@ def adjacency(pattern: Symmetric) -> scipy.sparse.csr_array:
     return lower + lower.T
 
 
-def minimum_degree(pattern: Symmetric) -> Indices:
-    """The approximate minimum degree order, which puts dense rows last."""
-    import casadi
-
-    # The diagonal must stay: CasADi's AMD works in its space, and overruns its memory without it.
-    full = adjacency(pattern)
-    sparsity = casadi.Sparsity(*full.shape, full.indptr.tolist(), full.indices.tolist())
-    return np.array(sparsity.amd(), np.int32)
-
-
 def eliminate(pattern: Symmetric, order: Indices) -> Elimination:
-    lower = permuted(pattern, order)
+    indptr, indices, _ = permuted(pattern, ranks(order), order.size)
     parents, counts = np.full(order.size, -1, np.int32), np.zeros(order.size, np.int32)
-    _walk_rows(lower.indptr, lower.indices, parents, counts, np.empty_like(counts))
+    _walk_rows(indptr, indices, parents, counts, np.empty_like(counts))
     return Elimination(order, parents, counts)
 
 
-def permuted(pattern: Symmetric, order: Indices) -> scipy.sparse.csr_array:
-    """The lower triangle in the new order. Each entry holds its position in `pattern`."""
+def ranks(order: Indices) -> Indices:
     rank = np.empty_like(order)
     rank[order] = np.arange(order.size)
-    rows, columns = np.repeat(rank, np.diff(pattern.indptr)), rank[pattern.indices]
-    places = np.maximum(rows, columns), np.minimum(rows, columns)
-    positions = np.arange(rows.size, dtype=np.int32)
-    return scipy.sparse.csr_array((positions, places), shape=(order.size, order.size))
+    return rank
+
+
+@kernel
+def permuted(pattern: Symmetric, rank: Indices, size: int) -> tuple[Indices, Indices, Indices]:
+    """The lower triangle by rows, with row i moved to `rank[i]`, and each entry's old position."""
+    indptr, indices, _ = pattern
+    starts = np.zeros(size + 2, np.int32)
+    columns, positions = np.empty(indices.size, np.int32), np.empty(indices.size, np.int32)
+    for row in range(rank.size):
+        for k in range(indptr[row], indptr[row + 1]):
+            starts[max(rank[row], rank[indices[k]]) + 2] += 1
+    for row in range(size):
+        starts[row + 2] += starts[row + 1]
+    for row in range(rank.size):
+        for k in range(indptr[row], indptr[row + 1]):
+            one, other = rank[row], rank[indices[k]]
+            place = starts[max(one, other) + 1]
+            starts[max(one, other) + 1] = place + 1
+            columns[place], positions[place] = min(one, other), k
+    return starts[:-1], columns, positions
 
 
 @kernel

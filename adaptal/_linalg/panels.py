@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._core.jit import kernel
 from .._core.matrices import Indices, Symmetric
-from .elimination import Elimination, permuted
+from .elimination import Elimination, permuted, ranks
 
 Offsets: TypeAlias = NDArray[np.int64]
 # Unsigned, so that kernels index by them without a test for negative values.
@@ -41,15 +41,21 @@ def lay_out(pattern: Symmetric, elimination: Elimination) -> tuple[Indices, Pane
     moved = np.argsort(starts, kind="stable")
     heads = moved[tops[moved] == moved]
     widths = widths[heads]
-    heights = widths + counts[heads].astype(np.int64)
-    owners = np.repeat(np.arange(heads.size, dtype=np.int32), widths)
-    rows = np.empty(heights.sum(), np.uint32)
-    panels = Panels(_offsets(widths), _offsets(heights), _offsets(widths * heights), rows, owners)
+    order = order[moved]
+    return order, *with_rows(pattern, ranks(order), widths, widths + counts[heads])
 
-    lower = permuted(pattern, order[moved])
-    places, filled = np.empty(lower.nnz, np.int64), np.zeros(heads.size, np.int64)
-    _list_rows(lower.indptr, lower.indices, lower.data, panels, filled, places)
-    return order[moved], panels, places
+
+def with_rows(
+    pattern: Symmetric, rank: Indices, widths: Indices, heights: Indices
+) -> tuple[Panels, Offsets]:
+    """Panels of these sizes, and the entries' places, where row i gives the pivot `rank[i]`."""
+    owners = np.repeat(np.arange(widths.size, dtype=np.int32), widths)
+    areas, rows = widths * heights.astype(np.int64), np.empty(heights.sum(), np.uint32)
+    panels = Panels(_offsets(widths), _offsets(heights), _offsets(areas), rows, owners)
+    lower = permuted(pattern, rank, owners.size)
+    places, filled = np.empty(lower[1].size, np.int64), np.zeros(widths.size, np.int64)
+    _list_rows(*lower, panels, filled, places)
+    return panels, places
 
 
 def _offsets(lengths: Indices | Offsets) -> Offsets:

@@ -28,7 +28,7 @@ def arrow(size):
         (grid(500), SimplicialLdl),
         (grid(20_000), SimplicialLdl),
         (arrow(12_000), SimplicialLdl),
-        (grid(10, 10, 10), SupernodalLdl),
+        (grid(10, 10, 10), SimplicialLdl),
         (grid(20, 20, 20), SupernodalLdl),
     ],
 )

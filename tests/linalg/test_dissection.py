@@ -4,7 +4,8 @@ import scipy.sparse
 
 from adaptal._core.matrices import Symmetric
 from adaptal._linalg.dissection import dissected
-from adaptal._linalg.elimination import eliminate, minimum_degree
+from adaptal._linalg.elimination import eliminate
+from adaptal._linalg.ordering import pivot_order
 from adaptal._linalg.supernodal_ldl import SupernodalLdl
 
 
@@ -14,7 +15,7 @@ def test_a_cube_is_cheaper_in_dissection_and_solves_the_same():
     cube = scipy.sparse.kronsum(scipy.sparse.kronsum(line, line), line)
     lower = scipy.sparse.tril(cube, format="csr")
     matrix = Symmetric(lower.indptr.astype(np.int32), lower.indices.astype(np.int32), lower.data)
-    greedy = eliminate(matrix, minimum_degree(matrix))
+    greedy = eliminate(matrix, pivot_order(matrix, matrix.indptr.size - 1))
     better = dissected(matrix, greedy)
     assert better.operations < 0.7 * greedy.operations
     backend, side = SupernodalLdl(matrix, 24**3, better), np.cos(np.arange(24**3))

@@ -1,0 +1,99 @@
+"""A pivot order for a saddle-point matrix, with little fill and few tiny pivots.
+
+A constraint's own diagonal is almost 0, so it is a poor pivot until one of its variables is gone.
+A row whose variables are all neighbours of one of them, its host, follows that one at little cost
+in fill. Such rows, and all that can go first without any fill, are hidden from minimum degree.
+"""
+
+import numpy as np
+import scipy.sparse
+
+from .._core.jit import either_way, kernel
+from .._core.matrices import Indices, Mask, Symmetric
+from .elimination import adjacency
+from .sparse_ldl import SparseLdl
+
+_FEW_ENTRIES = 20_000
+_LONGEST_CLIQUE = 16
+_FIRST = -1
+
+
+def pivot_order(pattern: Symmetric, n: int) -> Indices:
+    """For a matrix whose first n rows belong to variables."""
+    indptr, indices, _ = pattern
+    size, hessian = indptr.size - 1, indices[: indptr[n]]
+    degrees = np.bincount(hessian, minlength=n) + np.diff(indptr[: n + 1]) - 2
+    # Such as a slack, which is in one row and in no product with another variable.
+    private = (degrees == 0) & (np.bincount(indices[indptr[n] :], minlength=n)[:n] <= 1)
+    hosts, nodes = np.arange(size), np.arange(size)
+    hosts[:n][private] = _FIRST
+    _find_hosts(pattern, n, private, degrees, hosts)
+    kept = hosts == nodes
+    turns = np.zeros(size + 1, np.int64)  # The last is that of `_FIRST`.
+    if kept.any():
+        graph = _among(pattern, kept)
+        order = _minimum_degree(graph)
+        # Variables with the same neighbours take one turn, so that all precede their rows.
+        marks = (adjacency(graph) @ np.sqrt(np.arange(2, order.size + 2)))[order]
+        turns[nodes[kept][order]] = np.cumsum(np.diff(marks, prepend=0) != 0)
+    return np.argsort(turns[hosts], kind="stable").astype(np.int32)
+
+
+def _among(pattern: Symmetric, kept: Mask) -> Symmetric:
+    lower = scipy.sparse.csr_array(pattern[::-1], shape=(kept.size, kept.size))[kept][:, kept]
+    return Symmetric(lower.indptr, lower.indices, lower.data)
+
+
+def _minimum_degree(pattern: Symmetric) -> Indices:
+    """The approximate one, which puts dense rows last."""
+    if pattern.indices.size <= _FEW_ENTRIES:  # qdldl is sooner, but orders only by factorizing.
+        return SparseLdl(pattern, 0).order()
+    import casadi
+
+    # The diagonal must stay: CasADi's AMD works in its space, and overruns its memory without it.
+    full = adjacency(pattern)
+    sparsity = casadi.Sparsity(*full.shape, full.indptr.tolist(), full.indices.tolist())
+    return np.array(sparsity.amd(), np.int32)
+
+
+@kernel
+def _find_hosts(
+    pattern: Symmetric, n: int, private: Mask, degrees: np.ndarray, hosts: np.ndarray
+) -> None:
+    """`degrees` counts a variable's neighbours in the Hessian. Each hosts one row at most."""
+    indptr, indices, _ = pattern
+    taken = private.copy()
+    for row in range(n, hosts.size):
+        start, end = indptr[row], indptr[row + 1] - 1
+        shared, host = 0, -1
+        for k in range(start, end):
+            variable = indices[k]
+            shared += not private[variable]
+            better = not taken[variable] and (host < 0 or degrees[variable] < degrees[host])
+            if better and _meets_all(pattern, variable, start, end, private):
+                host = variable
+        first = shared < end - start and shared <= _LONGEST_CLIQUE
+        for k in range(start, end if first else start):
+            if not (private[indices[k]] or _meets_all(pattern, indices[k], start, k, private)):
+                first = False
+        # A row that could go first takes a host only if that costs no fill either.
+        if host >= 0 and shared > 1 and not (first and degrees[host] >= shared):
+            hosts[row], taken[host] = host, True
+        elif first:
+            hosts[row] = _FIRST
+
+
+@either_way
+def _meets_all(pattern: Symmetric, variable: int, start: int, end: int, private: Mask) -> bool:
+    """Whether it shares an entry with each of `indices[start:end]` that is not private."""
+    indptr, indices, _ = pattern
+    for k in range(start, end):
+        if not private[indices[k]]:
+            row, column = max(variable, indices[k]), min(variable, indices[k])
+            low, high = indptr[row], indptr[row + 1] - 1
+            while low < high:
+                middle = (low + high) // 2
+                low, high = (middle + 1, high) if indices[middle] < column else (low, middle)
+            if indices[low] != column:
+                return False
+    return True
