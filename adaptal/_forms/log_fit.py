@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Indices, Vector
+from .._core.matrices import Vector
 from .._core.vectors import add_multiple, dot, largest
 
 # Columns of `terms`, each the index of an unknown, with 0 for none: u[A] + u[B] − u[WHOLE].
@@ -13,7 +13,7 @@ TARGET, ABOVE, BELOW = range(3)
 
 
 @kernel
-def fitted(terms: Indices, votes: Vector, first: Vector, rounds: int, steps: int) -> Vector:
+def fitted(terms: np.ndarray, votes: Vector, first: Vector, rounds: int, steps: int) -> Vector:
     """The u of least cost, by reweighted least squares with a few CG steps in each round.
 
     Costs are linear, so a vote that is off by twenty decades pulls no harder than its neighbours.
@@ -40,14 +40,17 @@ def fitted(terms: Indices, votes: Vector, first: Vector, rounds: int, steps: int
 
 @kernel
 def _spread(vector: Vector, a: int, b: int, whole: int, amount: float) -> None:
+    """Not to unknown 0, where each sum would have to wait for the last."""
     vector[a] += amount
-    vector[b] += amount
-    vector[whole] -= amount
+    if b:
+        vector[b] += amount
+    if whole:
+        vector[whole] -= amount
 
 
 @kernel
 def _conjugate_gradients(
-    terms: Indices, weights: Vector, residual: Vector, diagonal: Vector, steps: int
+    terms: np.ndarray, weights: Vector, residual: Vector, diagonal: Vector, steps: int
 ) -> Vector:
     change, direction = np.zeros(residual.size), residual / diagonal
     fit = first_fit = dot(residual, direction)

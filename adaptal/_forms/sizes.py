@@ -5,12 +5,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Indices, Mask, Sparse, Symmetric, Vector
+from .._core.matrices import Mask, Sparse, Symmetric, Vector
 from .gate import Gate
 from .log_fit import fitted
 from .model import Point
 
-Ballots: TypeAlias = tuple[Indices, Vector, np.ndarray]
+Ballots: TypeAlias = tuple[np.ndarray, Vector, np.ndarray]
 """The `terms` and `votes` of `fitted`, and how many there are so far."""
 
 _NO_ENTRIES = np.zeros(1, np.int32), np.zeros(0, np.int32), np.zeros(0)
@@ -110,7 +110,7 @@ def _fitted_sizes(
     """
     (xl, xu, cl, cu), n, m = limits, x.size, rows.indptr.size - 1
     most = rows.data.size + hessian.data.size + bends.data.size + 7 * n + 3 * m + 1
-    box = np.empty((most, 3), np.int32), np.empty((most, 3)), np.zeros(1, np.int64)
+    box = np.empty((most, 3), np.uint32), np.empty((most, 3)), np.zeros(1, np.int64)
     free, first, curved = xl < xu, np.zeros(n + m + 2), hessian.indptr.size > 1
     # However many variables there are, their weak ties together must not outvote one row.
     weak = min(1.0, 2 / n)

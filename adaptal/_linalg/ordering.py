@@ -6,10 +6,9 @@ in fill. Such rows, and all that can go first without any fill, are hidden from 
 """
 
 import numpy as np
-import scipy.sparse
 
 from .._core.jit import either_way, kernel
-from .._core.matrices import Indices, Mask, Symmetric
+from .._core.matrices import Indices, Mask, Symmetric, Vector
 from .elimination import adjacency
 from .sparse_ldl import SparseLdl
 
@@ -31,17 +30,30 @@ def pivot_order(pattern: Symmetric, n: int) -> Indices:
     kept = hosts == nodes
     turns = np.zeros(size + 1, np.int64)  # The last is that of `_FIRST`.
     if kept.any():
-        graph = _among(pattern, kept)
-        order = _minimum_degree(graph)
+        *graph, marks = _among(pattern, kept)
+        order = _minimum_degree(Symmetric(*graph))
         # Variables with the same neighbours take one turn, so that all precede their rows.
-        marks = (adjacency(graph) @ np.sqrt(np.arange(2, order.size + 2)))[order]
-        turns[nodes[kept][order]] = np.cumsum(np.diff(marks, prepend=0) != 0)
+        turns[nodes[kept][order]] = np.cumsum(np.diff(marks[order], prepend=0) != 0)
     return np.argsort(turns[hosts], kind="stable").astype(np.int32)
 
 
-def _among(pattern: Symmetric, kept: Mask) -> Symmetric:
-    lower = scipy.sparse.csr_array(pattern[::-1], shape=(kept.size, kept.size))[kept][:, kept]
-    return Symmetric(lower.indptr, lower.indices, lower.data)
+@kernel
+def _among(pattern: Symmetric, kept: Mask) -> tuple[Indices, Indices, Vector, Vector]:
+    """The kept rows and columns, and a mark of each one's neighbours, itself included."""
+    (indptr, indices, data), number = pattern, np.empty(kept.size, np.int32)
+    starts, columns = np.zeros(kept.size + 1, np.int32), np.empty(indices.size, np.int32)
+    marks, count, end = np.zeros(kept.size), 0, 0
+    for row in range(kept.size):
+        number[row] = count
+        for k in range(indptr[row], indptr[row + 1] if kept[row] else 0):
+            if kept[indices[k]]:
+                column = columns[end] = number[indices[k]]
+                marks[count] += np.sqrt(column + 2)
+                marks[column] += np.sqrt(count + 2) * (column != count)
+                end += 1
+        count += kept[row]
+        starts[count] = end
+    return starts[: count + 1], columns[:end], data[:end], marks[:count]
 
 
 def _minimum_degree(pattern: Symmetric) -> Indices:

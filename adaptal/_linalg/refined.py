@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Mask, Sparse, Symmetric, Vector
+from .._core.matrices import Indices, Mask, Sparse, Symmetric, Vector
 from .._core.vectors import add_multiple, dot, largest
 from .backends import BackendName
 from .saddle import SaddleSystem
@@ -133,7 +133,7 @@ class RefinedSystem:
         """Generalized conjugate residuals, in a norm that discounts rows with a huge diagonal."""
         matrix, solve = self._system.matrix, self._system.solve
         solution = solve(right_side) if rough is None else rough
-        weights, residual, size, error = _start(matrix, *self._excess, right_side, solution)
+        weights, residual, size, error = _start(*matrix, *self._excess, right_side, solution)
         directions: list[tuple[Vector, Vector]] = []
         while error > _GOOD * size and len(directions) < _MOST_REFINEMENTS:
             direction = solve(residual / weights)
@@ -168,11 +168,12 @@ def _weighted_product(
 
 @kernel
 def _start(
-    matrix: Symmetric, n: int, top: float, bottom: Vector, right_side: Vector, solution: Vector
-) -> tuple[Vector, Vector, float, float]:
-    weights = np.empty(solution.size)
+    indptr: Indices, indices: Indices, data: Vector, n: int, top: float, bottom: Vector,
+    right_side: Vector, solution: Vector,
+) -> tuple[Vector, Vector, float, float]:  # fmt: skip
+    matrix, weights = Symmetric(indptr, indices, data), np.empty(solution.size)
     for i in range(weights.size):
-        weights[i] = matrix.data[np.uint32(matrix.indptr[i + 1] - 1)]
+        weights[i] = data[np.uint32(indptr[i + 1] - 1)]
     for i in range(weights.size):
         weights[i] = 1 / np.sqrt(max(1.0, abs(weights[i])))
     residual = _weighted_product(matrix, n, top, bottom, weights, solution)

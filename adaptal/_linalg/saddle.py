@@ -65,7 +65,7 @@ class SaddleSystem:
         A variable that is not `free` is cut loose: its row and column are the identity's.
         """
         self._analyse(hessian, jacobian)
-        _fill(self.matrix.data, hessian, weight, jacobian, top, bottom, free)
+        _fill(self.matrix.data, *hessian, weight, *jacobian[:3], top, bottom, free)
         return self._backend.factor(self.matrix)
 
     def solve(self, right_side: Vector) -> Vector:
@@ -97,15 +97,9 @@ def _pattern(hessian: Symmetric, jacobian: Sparse) -> tuple[Indices, Indices, Ve
 
 @kernel
 def _fill(
-    data: Vector,
-    hessian: Symmetric,
-    weight: float,
-    jacobian: Sparse,
-    top: Vector,
-    bottom: Vector,
-    free: Mask,
-) -> None:
-    (h_starts, h_columns, h_data), (j_starts, j_columns, j_data, _) = hessian, jacobian
+    data: Vector, h_starts: Indices, h_columns: Indices, h_data: Vector, weight: float,
+    j_starts: Indices, j_columns: Indices, j_data: Vector, top: Vector, bottom: Vector, free: Mask,
+) -> None:  # fmt: skip
     size, one, every = np.uint64(0), np.uint64(1), free.all()
     for row in range(top.size):
         diagonal = top[row]

@@ -51,8 +51,8 @@ class SimplicialLdl:
         values.fill(0.0)
         values[self._ones] = 1.0
         _factor_leaves(self._strips, matrix.data, values, *diagonal)
-        _factor_strips(self._strips, values, *diagonal, self._local, self._lists, _UNITS)
-        return _negative_pivots(self._pivots) == self._negative
+        scratch = self._local, self._lists, _UNITS
+        return _factor_strips(self._strips, values, *diagonal, self._negative, *scratch)
 
     def solve(self, right_side: Vector) -> Vector:
         return _solve(self._strips, self._values, self._inverses, self._work, right_side)
@@ -80,15 +80,17 @@ def _factor_leaves(
 
 @kernel
 def _factor_strips(
-    strips: Strips, values: Vector, pivots: Vector, inverses: Vector, local: Rows, lists: Indices,
-    units: Vector,
-) -> None:  # fmt: skip
+    strips: Strips, values: Vector, pivots: Vector, inverses: Vector, negative: int, local: Rows,
+    lists: Indices, units: Vector,
+) -> bool:  # fmt: skip
+    """Whether so many pivots are negative, and the others positive."""
     leaves, starts, rows = strips[:3]
     # A finished strip waits in the list of the next one that it updates, from its row `cursor`.
     waiting, behind, cursor = lists[0], lists[1], lists[2]
-    base, zero = -3 * starts[leaves], load(units, 16)
+    base, zero = -3 * np.int64(starts[leaves]), load(units, 16)
     for strip in range(waiting.size):
         waiting[strip] = -1
+    missing = negative - _negatives(pivots, 0, leaves)
     for strip in range(waiting.size):
         left, top, bottom = leaves + 4 * strip, starts[leaves + strip], starts[leaves + strip + 1]
         for i in range(top, bottom):
@@ -117,6 +119,9 @@ def _factor_strips(
 
         corner = base + 4 * top
         _factor_block(values, corner, pivots, inverses, left)
+        missing -= _negatives(pivots, left, left + 4)
+        if missing < 0:
+            break
         c0, c1, c2 = load(values, corner), load(values, corner + 4), load(values, corner + 8)
         scale = load(inverses, left)
         for at in range(corner + 16, base + 4 * bottom, 4):
@@ -124,6 +129,7 @@ def _factor_strips(
         if top + 4 < bottom:
             later = (rows[top + 4] - leaves) >> 2
             cursor[strip], behind[strip], waiting[later] = top + 4, waiting[later], strip
+    return missing == 0
 
 
 @either_way
@@ -146,20 +152,19 @@ def _substituted(quad: Quad, c0: Quad, c1: Quad, c2: Quad) -> Quad:
     return minus(quad, lane(quad, 2), c2)
 
 
-@kernel
-def _negative_pivots(pivots: Vector) -> int:
-    """−1 if one is zero or not finite."""
-    negative = bad = 0
-    for k in range(pivots.size):
-        negative += pivots[k] < 0
-        bad += not (pivots[k] != 0) & (abs(pivots[k]) < np.inf)
-    return -1 if bad else negative
+@either_way
+def _negatives(pivots: Vector, start: int, end: int) -> int:
+    """How many are; one that is zero or not finite counts as too many."""
+    count = 0
+    for k in range(_at(start), _at(end)):
+        count += int(pivots[k] < 0) if 0 < abs(pivots[k]) < np.inf else pivots.size + 1
+    return count
 
 
 @kernel
 def _solve(strips: Strips, values: Vector, inverses: Vector, x: Vector, side: Vector) -> Vector:
     leaves, starts, rows, _, _, slots = strips
-    base, count, one = -3 * starts[leaves], starts.size - 1 - leaves, _at(1)
+    base, count, one = -3 * np.int64(starts[leaves]), starts.size - 1 - leaves, _at(1)
     for slot in range(leaves, x.size):
         x[_at(slot)] = 0.0
     for row in range(side.size):

@@ -138,6 +138,8 @@ def _violations(
         # Far out, rounding can make a row seem to hold.
         hidden = max(cl[j] - c[j], c[j] - cu[j]) + 1e-16 * terms
         hidden -= _ROUNDING * (first_terms + abs(limit)) if slope > 0 else _NOISE
+        if hidden <= 0 and at_start <= 0:
+            continue
         worst = max(worst, hidden / size)
         clarity = at_start / min(1.0, first_terms + abs(c0[j]) + abs(limit)) * (at_start > 1e-11)
         first = max(first, at_start / size) if clarity > 1e-6 else first

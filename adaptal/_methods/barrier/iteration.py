@@ -103,10 +103,10 @@ class Barrier(Family):
     def _step(self, offer: Offer, counted: bool, gap: float = 0.0) -> Step:
         iterate, search = self._iterate, self._search
         columns = search.columns(self._steering_cuts, restoring=0)
-        step = Step(iterate.point, iterate.y, columns, offer, counted, search.negligible)
         waived = self._settled >= 3 * SettledObjective.steps or not self._rules.allow(DualityGap)
-        convex = counted and not self._newton.shift
-        return step._replace(convex=convex, gain=math.inf if waived else gap)
+        convex, gain = counted and not self._newton.shift, math.inf if waived else gap
+        standing = iterate.point, iterate.y, columns, offer, counted, search.negligible
+        return Step(*standing, convex=convex, gain=gain)
 
     def _gap_allowed(self, f: float) -> float:
         size = min(abs(f), DualityGap.reach * abs(f - self.model.start.f))

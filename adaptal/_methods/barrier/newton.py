@@ -78,10 +78,11 @@ class Newton:
         self._gradient = subproblem.gradient(point) + push
         self._top_side = self._gradient + iterate.pull
         self._penalty_gradient = subproblem.penalty * iterate.y
-        diagonal += subproblem.added_curvature()
+        if (added := subproblem.added_curvature()) is not None:
+            diagonal += added
         self.shift = 0.0
         while self.shift < self.most_shift:
-            top = diagonal + self.shift
+            top = diagonal + self.shift if self.shift else diagonal
             if self.system.factor(hessian, point.jacobian, top, subproblem.penalty, self.shift):
                 correctable = subproblem.correctable and self._rules.allow(Corrector)
                 direction = (

@@ -45,9 +45,9 @@ class Subproblem:
     def gradient(self, point: Point) -> Vector:
         return point.gradient
 
-    def added_curvature(self) -> Vector | float:
+    def added_curvature(self) -> Vector | None:
         """The diagonal that `objective` adds to the Hessian of the model's functions."""
-        return 0.0
+        return None
 
     @property
     def fraction_to_boundary(self) -> float:
