@@ -38,7 +38,8 @@ def lower_neighbour(gate: Model, point: Point, y: Vector, sizes: Vector) -> Vect
     if not isinstance(hessian, Symmetric) or is_dominant(hessian):
         return None
     found = _along_curvature(gate, point, y, hessian, sizes)
-    if found is None and (floored := sizes <= LeaveSaddle.floor * abs(point.x)).any():
+    floored = (sizes <= LeaveSaddle.floor * abs(point.x)) & (gate.xl < gate.xu)
+    if found is None and floored.any():
         # A start at the saddle shows no sizes. Those at their floor would hide their curvature.
         bends = abs(to_scipy(hessian).diagonal())
         alike = np.sqrt((bends * sizes**2).max() / np.maximum(bends, 1e-300))
