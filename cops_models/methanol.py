@@ -8,7 +8,7 @@ Fit θ ≥ 0 by least squares in the following, where d = (θ₂ + θ₅) y₁ +
 
 Collocation at three points on each of `nh` intervals discretizes it. The measurements and the
 start (θ = 1, y = 0.001) are those of COPS 3.0, as COPSBenchmark.jl gives them.
-There are worse local minima, such as 0.01727 at nh = 20.
+There are worse local minima, such as 0.01727; from this start, rounding decides which is found.
 """
 
 from collections.abc import Sequence
