@@ -146,3 +146,10 @@ def test_auto_keeps_within_its_iteration_limit_across_methods():
     limit = solve(problem, fallback=False).nit + 2
     result = solve(problem, max_iter=limit)
     assert result.nit == limit and result.status == Status.infeasible
+
+
+def test_a_corrector_does_not_climb_where_there_is_no_violation_to_lower():
+    problem = adaptal.load("cops:minsurf?nx=100&ny=120")
+    result = solve(problem, "barrier-al", history=True, without="watchdog")
+    assert result.success and "corrector" in result.rules
+    assert max(result.history["fun"]) < 4 * result.fun

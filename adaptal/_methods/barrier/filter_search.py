@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from ..._core.matrices import Vector
 from ..._core.rules import Rule, Rules
-from ..._core.vectors import combined
+from ..._core.vectors import combined, largest
 from ..._forms.model import NotFiniteError, Point
 from ..._steps.interior import longest_step, next_duals, relative_size, strictly_inside
 from ..._steps.merit import SecondOrder
-from .newton import Direction, Newton
+from .newton import Corrector, Direction, Newton
 from .subproblem import Iterate, Standing, Subproblem
 
 
@@ -71,7 +71,7 @@ class FilterSearch:
         self.longest = length = self._longest(direction)
         if direction.extra[0].size:  # It need not be one of descent, so it gets one trial.
             trial = self._try(direction, length)
-            passes = trial is not None and self._passes(trial.standing, length)
+            passes = trial and self._affordable(trial) and self._passes(trial.standing, length)
             taken = self._take(trial, length) if trial and passes else None
             return taken or self.step(iterate, now, self._newton.solve(now.residual))
         least = min(self._least_length(), length)
@@ -94,6 +94,11 @@ class FilterSearch:
             "step_length": self.length,
             "restoring": restoring,
         }
+
+    def _affordable(self, trial: Trial) -> bool:
+        """The filter lets φ rise for any fall of θ, even one of 0. Its worth is about ‖y‖∞·θ."""
+        worth = Corrector.worth * largest(trial.y) * self._now.infeasibility
+        return trial.standing.objective <= self._now.objective + worth
 
     def _passes(self, trial: Standing, length: float) -> bool:
         crawling = self._short_in_a_row >= Watchdog.steps and trial.infeasibility <= self._large

@@ -28,6 +28,7 @@ class Corrector(Rule):
     """Where bounds cut a step short, Mehrotra's second-order term often lets it go further."""
 
     short, least_bounds = 0.8, 100  # The primal length times the dual; fewer bounds seldom block.
+    worth = 10.0  # The most that it may raise φ, over ‖y‖∞·θ.
 
 
 _NO_TERMS = np.empty(0), np.empty(0)
