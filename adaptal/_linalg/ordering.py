@@ -30,8 +30,8 @@ def pivot_order(pattern: Symmetric, n: int) -> Indices:
     kept = hosts == nodes
     turns = np.zeros(size + 1, np.int64)  # The last is that of `_FIRST`.
     if kept.any():
-        *graph, marks = _among(pattern, kept)
-        order = _minimum_degree(Symmetric(*graph))
+        starts, columns, data, marks = _among(pattern, kept)
+        order = _minimum_degree(Symmetric(starts, columns, data))
         # Variables with the same neighbours take one turn, so that all precede their rows.
         turns[nodes[kept][order]] = np.cumsum(np.diff(marks[order], prepend=0) != 0)
     return np.argsort(turns[hosts], kind="stable").astype(np.int32)

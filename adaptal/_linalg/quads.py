@@ -4,17 +4,19 @@ The Python bodies say what the compiled forms do, and serve when numba is switch
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from .._core.jit import Function
 from .._core.matrices import Vector
 
 Quad: TypeAlias = Vector
-Function = TypeVar("Function", bound=Callable[..., Any])
+Place: TypeAlias = int | np.integer
 
 _REGISTER = ir.VectorType(ir.DoubleType(), 4)
 
@@ -30,6 +32,8 @@ register_model(_QuadType)(lambda manager, kind: models.PrimitiveModel(manager, k
 def _compiled_as(
     emit: Callable[..., Any], returns: Any, *takes: Any
 ) -> Callable[[Function], Function]:
+    """`emit` writes the instructions. It gets an array as the address of its data."""
+
     def typer(first: Any, second: Any, third: Any = None) -> Any:
         return returns(*takes)
 
@@ -74,12 +78,12 @@ _FLOATS = types.float64[::1]
 
 
 @_compiled_as(_emit_load, _QUAD, _FLOATS, types.int64)
-def load(values: Vector, start: int) -> Quad:
+def load(values: Vector, start: Place) -> Quad:
     return values[start : start + 4].copy()
 
 
 @_compiled_as(_emit_store, types.none, _FLOATS, types.int64, _QUAD)
-def store(values: Vector, start: int, quad: Quad) -> None:
+def store(values: Vector, start: Place, quad: Quad) -> None:
     values[start : start + 4] = quad
 
 

@@ -2,7 +2,8 @@
 
 The leaves go first, and update entries whose places are known in advance. The strips follow,
 left-looking, with each row of four in one vector register. A strip's first four rows end up as
-the columns of its diagonal block of L, without the ones.
+the columns of its diagonal block of L, without the ones. Row i of the strips is stored from
+`base + 4 * i`, since the leaves' rows before them take one place each.
 """
 
 from copy import copy
@@ -14,7 +15,7 @@ from .._core.jit import either_way, kernel
 from .._core.matrices import Indices, Symmetric, Vector
 from .elimination import Elimination
 from .panels import Rows
-from .quads import Quad, lane, load, minus, store, times
+from .quads import Place, Quad, lane, load, minus, store, times
 from .strips import WIDTH, Strips, lay_out
 
 _at = np.uint64  # Unsigned indices spare numba its test for negative ones.
@@ -47,12 +48,14 @@ class SimplicialLdl:
         self._lists = np.empty((3, self._strips.starts.size - 1 - self._strips.leaves), np.int32)
 
     def factor(self, matrix: Symmetric) -> bool:
-        values, diagonal = self._values, (self._pivots, self._inverses)
+        values = self._values
+        diagonal: tuple[Vector, Vector] = self._pivots, self._inverses
         values.fill(0.0)
         values[self._ones] = 1.0
         _factor_leaves(self._strips, matrix.data, values, *diagonal)
-        scratch = self._local, self._lists, _UNITS
-        return _factor_strips(self._strips, values, *diagonal, self._negative, *scratch)
+        return _factor_strips(
+            self._strips, values, *diagonal, self._negative, self._local, self._lists, _UNITS
+        )
 
     def solve(self, right_side: Vector) -> Vector:
         return _solve(self._strips, self._values, self._inverses, self._work, right_side)
@@ -99,7 +102,7 @@ def _factor_strips(
         while source >= 0:
             begin, end = _at(cursor[source]), _at(starts[_at(leaves + source + 1)])
             scale, stop = load(pivots, leaves + 4 * source), begin
-            b0 = b1 = b2 = b3 = zero  # The columns of −L·D in the rows of this strip's slots.
+            b0 = b1 = b2 = b3 = zero  # The columns of L·D in the rows of this strip's slots.
             while stop < end and rows[stop] < left + 4:
                 row = times(load(values, base + 4 * np.int64(stop)), scale)
                 unit = load(units, 4 * (rows[stop] - left))
@@ -124,8 +127,8 @@ def _factor_strips(
             break
         c0, c1, c2 = load(values, corner), load(values, corner + 4), load(values, corner + 8)
         scale = load(inverses, left)
-        for at in range(corner + 16, base + 4 * bottom, 4):
-            store(values, at, times(_substituted(load(values, at), c0, c1, c2), scale))
+        for below in range(corner + 16, base + 4 * bottom, 4):
+            store(values, below, times(_substituted(load(values, below), c0, c1, c2), scale))
         if top + 4 < bottom:
             later = (rows[top + 4] - leaves) >> 2
             cursor[strip], behind[strip], waiting[later] = top + 4, waiting[later], strip
@@ -133,7 +136,9 @@ def _factor_strips(
 
 
 @either_way
-def _factor_block(values: Vector, corner: int, pivots: Vector, inverses: Vector, left: int) -> None:
+def _factor_block(
+    values: Vector, corner: Place, pivots: Vector, inverses: Vector, left: int
+) -> None:
     for k in range(4):
         pivot = pivots[_at(left + k)] = values[_at(corner + 5 * k)]
         inverse = inverses[_at(left + k)] = 1 / pivot
