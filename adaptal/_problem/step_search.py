@@ -11,6 +11,8 @@ from .precision import EPSILON
 
 # A difference shows a derivative only if it is this many times its values' rounding.
 _CLEAR = 16.0
+# A third difference multiplies errors by 8, and those of vectorized libraries reach 4 units.
+_CLEAR_THIRD = 128.0
 _MOST_TRIALS = 10
 # Growth is cautious, since a far point may be where the function cannot be called.
 _MOST_GROWTH, _MOST_SHRINKING = 100.0, 1e-6
@@ -43,7 +45,7 @@ class Diagnosis:
         self._curved = self._second > _CLEAR * self._doubt
         # A power such as x³ at 0 looks the same at every step, and no step is too long for it.
         floor = self._doubt + epsilon * (self._value == 0)
-        self._third = np.where(abs(reading.third) > _CLEAR * floor, abs(reading.third), 0.0)
+        self._third = np.where(abs(reading.third) > _CLEAR_THIRD * floor, abs(reading.third), 0.0)
         # Where the slope is 0, errors are measured by the curvature.
         share = min(30 * epsilon ** (1 / 3), 0.1)
         self._allowed = epsilon**0.5 * self._first + share * self._second

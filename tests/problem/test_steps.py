@@ -84,7 +84,8 @@ def test_a_hessian_from_float32_gradients():
 @pytest.mark.parametrize("pattern", [False, True])
 @pytest.mark.parametrize("origin", [0, 1e6])
 def test_jacobians(pattern, origin):
-    for seed in SEEDS:
+    # With the later seeds, rounding in a row that nearly cancels looks like truncation.
+    for seed in (*SEEDS, 214, 256, 444, 488, 691, 1342):
         random = np.random.default_rng(seed)
         scale, centre = 10 ** random.uniform(-9, 9, 8), random.uniform(-1, 1, 8)
         rows = random.uniform(0.5, 2, (6, 8)) * (random.random((6, 8)) < 0.3)
