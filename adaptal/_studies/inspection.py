@@ -3,14 +3,18 @@
 Folders hold the `Traits`, so the points and the parts' names must never change.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from .._core.clock import solve_clock
-from .._core.matrices import Vector
+from .._core.matrices import Vector, times, transpose_times
+from .._problem.approximation import ApproximatedFunctions
+from .._problem.callbacks import CallbackFunctions
+from .._problem.pieces import transpose_product
 from .._problem.problem import Problem
 from .checksums import Checksum, agree, checksum, fractions
 from .plain import plain
@@ -25,6 +29,8 @@ _REACHES = (1.0, 10.0, 0.1, 100.0, 3.0, 10.0, 1e3)  # Of the variables' sizes.
 _PRECISION_OF_DATA, _PRECISION_OF_VALUES, _PRECISION_OF_SINGLES = 1e-12, 1e-10, 1e-4
 # Slow functions get the least number of points. Far from x0 they may also never return.
 _LEAST_POINTS, _SECONDS, _SLOWDOWN = 4, 1.0, 10.0
+# A user's derivatives may come from differences of their own, and an edit to one is seldom slight.
+_POINTS_FOR_DERIVATIVES, _PRECISION_OF_DERIVATIVES = 2, 1e-4
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,10 @@ class Inspect:
             if spent > _SECONDS and count >= _LEAST_POINTS:
                 break
             seconds = min(seconds, _SECONDS + _SLOWDOWN * spent / count)
+        for x in islice(_points(problem), _POINTS_FOR_DERIVATIVES):
+            context.enter(Stage("sampling", hard_limit(self.time_limit), known=row))
+            for part, read in (("first derivatives", _slopes), ("second derivatives", _bends)):
+                traits.setdefault(part, []).append(_derivative_trait(read, problem, x))
         return row
 
     def failed(self, failure: Failure) -> Row:
@@ -107,12 +117,47 @@ def _points(problem: Problem) -> Iterator[Vector]:
 
 def _value_traits(problem: Problem, x: Vector) -> dict[str, Checksum | None]:
     """A second call, a few roundings away, shows both noise and cancellation."""
-    beside = np.clip(x * (1 + 1e-15 * fractions(problem.n, "beside")), problem.xl, problem.xu)
     try:
-        (f, c), (f_again, c_again) = _values(problem, x), _values(problem, beside)
+        (f, c), (f_again, c_again) = _values(problem, x), _values(problem, _beside(problem, x))
     except Exception:  # A function may not be meant for this point.
         return {"objective": None, "constraints": None}
     return {"objective": _of_values(f, f_again), "constraints": _of_values(c, c_again)}
+
+
+def _beside(problem: Problem, x: Vector) -> Vector:
+    return np.clip(x * (1 + 1e-15 * fractions(problem.n, "beside")), problem.xl, problem.xu)
+
+
+def _derivative_trait(
+    read: Callable[[Problem, Vector], list[Vector]], problem: Problem, x: Vector
+) -> Checksum | None:
+    with suppress(Exception), np.errstate(all="ignore"):
+        here, again = (np.concatenate([[], *read(problem, at)]) for at in (x, _beside(problem, x)))
+        return checksum(here, _PRECISION_OF_DERIVATIVES, again)
+    return None
+
+
+def _slopes(problem: Problem, x: Vector) -> list[Vector]:
+    """Only those that the user wrote: any others follow from the values."""
+    functions = problem._callable_functions()
+    if isinstance(functions, CallbackFunctions):
+        gradient, jacobian = functions.derivatives(x)
+        return [gradient, transpose_times(jacobian, fractions(problem.m, "rows"))]
+    evaluators = functions.evaluators if isinstance(functions, ApproximatedFunctions) else []
+    return [
+        transpose_product(each.jacobian(x, 2), fractions(each.piece.rows, "rows"))
+        for each in evaluators
+        if each.piece.jacobian is not None
+    ]
+
+
+def _bends(problem: Problem, x: Vector) -> list[Vector]:
+    functions = problem._callable_functions()
+    whole = isinstance(functions, ApproximatedFunctions) and functions.has_hessian
+    if not (whole or isinstance(functions, CallbackFunctions)):
+        return []
+    hessian = functions.hessian(x, fractions(problem.m, "rows"), 0.7)
+    return [times(hessian, fractions(problem.n, "direction"))]
 
 
 def _values(problem: Problem, x: Vector) -> tuple[Vector, Vector]:

@@ -47,7 +47,20 @@ def noisy(x):
     return x @ x + np.random.default_rng().normal(0, 1e-3)
 
 
+SLOPE = {"gradient": lambda x: [2 * x[0] - 6, 1]}
+SLOPES = SLOPE | {"jacobian": lambda x: np.eye(2)}
+BEND = {"hessian": lambda x, y, weight: np.diag([2 * weight, 0])}
+NO_WEIGHT = {"hessian": lambda x, y, weight: np.diag([2.0, 0])}
 EDITS = {
+    "gradient added": ({}, SLOPE, "first derivatives"),
+    "gradient mended": ({"gradient": lambda x: [x[0] - 3, 1]}, SLOPE, "first derivatives"),
+    "jacobian mended": (
+        SLOPE | BEND | {"jacobian": lambda x: np.eye(2)[::-1]},
+        SLOPES | BEND,
+        "first derivatives",
+    ),
+    "hessian added": (SLOPE, SLOPE | BEND, "second derivatives"),
+    "hessian mended": (SLOPES | NO_WEIGHT, SLOPES | BEND, "second derivatives"),
     "sign": ({}, {"c": lambda x: [1 - x[0], x[1] - 3]}, "constraints"),
     "order": ({}, {"c": lambda x: [x[1] - 3, x[0] - 1]}, "constraints"),
     "variables exchanged": ({}, {"f": lambda x: (x[1] - 3) ** 2 + x[0]}, "objective"),
@@ -106,6 +119,10 @@ def single(x):
 
 
 ROUNDINGS = {
+    "a gradient by differences": (
+        problem(**SLOPE),
+        problem(gradient=lambda x: [((x[0] + 1e-7 - 3) ** 2 - (x[0] - 3) ** 2) / 1e-7, 1]),
+    ),
     "another formula": (problem(), problem(lambda x: x[0] * x[0] - 6 * x[0] + x[1] + 9)),
     "start and limits": (problem(x0=[0.3, 0], cu=0.3), problem(x0=[0.1 * 3, 1e-18], cu=0.1 * 3)),
     "parameters": (with_p(0.3, 1), with_p(0.1 + 0.2, 1)),
@@ -124,6 +141,15 @@ ROUNDINGS = {
 @pytest.mark.parametrize(("here", "there"), ROUNDINGS.values(), ids=ROUNDINGS)
 def test_rounding_is_no_edit(here, there):
     assert differences(stored(here), stored(there)) == []
+
+
+def test_a_folder_without_traits_of_derivatives_resumes():
+    old = stored(problem(**SLOPES, **BEND))
+    del (
+        old["traits"]["problem"]["first derivatives"],
+        old["traits"]["problem"]["second derivatives"],
+    )
+    assert differences(old, stored(problem(**SLOPES, **BEND))) == []
 
 
 def test_a_folder_without_traits_is_checked_as_it_was():
