@@ -7,6 +7,7 @@ from typing import Any
 from .._core.rules import Rule
 from .._core.status import Status
 from .._forms.frame import Resize
+from .._forms.model import NotFiniteError
 from .._methods.bound_constrained.iterate import Iterate
 from .._methods.contract import Outcome
 from .._methods.registry import Method
@@ -41,8 +42,7 @@ class Turn:
             paused = outcome.status == Status.iteration_limit and not self._attempt.ended
             unsolved = paused or outcome.status in (Status.stalled, Status.infeasible)
             astray, in_time = self._attempt.watch.astray, run.limit_reached() is None
-            if unsolved and in_time and not (astray or self._options.paper) and run.resize():
-                self._begin()
+            if unsolved and in_time and not (astray or self._options.paper) and self._resizes():
                 continue
             if astray or outcome.status == Status.infeasible:
                 if self._restarts(outcome):
@@ -53,6 +53,19 @@ class Turn:
                 self._review_at = 2 * run.iterations
                 continue
             return self._reported(outcome)
+
+    def _resizes(self) -> bool:
+        """In new units the push from the bounds may be far longer, and end where f is not finite."""
+        run = self._run
+        before = run.frame, run.x0, run.y0
+        if not run.resize():
+            return False
+        try:
+            self._begin()
+        except NotFiniteError:
+            run.frame, run.x0, run.y0 = before
+            return False
+        return True
 
     def _restarts(self, dead_end: Outcome) -> bool:
         options = self._options

@@ -126,7 +126,10 @@ def execute(run: Run, method: Method) -> dict[str, Any]:
             outcome = solve_and_confirm(run, method)
             return result_of(run, method.name, outcome)
         except NotFiniteError as error:
-            return failed_start(run, method.name, str(error))
+            if not run.iterations or (best := run.record.best) is None:
+                return failed_start(run, method.name, str(error))
+            reason = f"The value of {error} is not finite where the method was to start again."
+            return result_of(run, method.name, Outcome(Status.stalled, *best[:3], reason))
         except RuntimeError as error:
             if not _wraps_stop_iteration(error):
                 raise
