@@ -55,7 +55,7 @@ class Turn:
             return self._reported(outcome)
 
     def _resizes(self) -> bool:
-        """In new units the push from the bounds may be far longer, and end where f is not finite."""
+        """In new units the push from the bounds may be far longer, and end where f overflows."""
         run = self._run
         before = run.frame, run.x0, run.y0
         if not run.resize():
