@@ -19,14 +19,14 @@ from tests.studies.toy_problems import nearest_point
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
-def hang_once():
-    if not os.path.exists("pids"):
+def hang_once(problem):
+    if problem.name == "second" and not os.path.exists("pids"):
         pathlib.Path("draft").write_text(" ".join(map(str, start_programs())))
         os.rename("draft", "pids")
         sum(range(10**15))
 
-problems = [nearest_point("first"), nearest_point("second", on_call=hang_once)]
-method = adaptal.Solver("step", lambda p, *_: {"x": p.x0 - p.gradient(p.x0) / 8})
+problems = [nearest_point("first"), nearest_point("second")]
+method = adaptal.Solver("step", lambda p, *_: hang_once(p) or {"x": p.x0 - p.gradient(p.x0) / 8})
 adaptal.compare(problems, method, out="study", jobs=1)
 """
 # It starts no solver, and so is quick.
