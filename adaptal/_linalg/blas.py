@@ -5,17 +5,22 @@ address, so that the kernels that call them can be cached. Blocks are stored by 
 sees as their transposes, and `sizes` is scratch space, since BLAS takes all arguments by address.
 """
 
+import ctypes
+from collections.abc import Callable
+
 import llvmlite.binding
 import numpy as np
-from numba import types
+from numba import config, types
 from numba.extending import get_cython_function_address
 
 from .._core.jit import either_way
 from .._core.matrices import Indices, Vector
 
 
-def _routine(name: str, arguments: int) -> types.ExternalFunction:
+def _routine(name: str, arguments: int) -> Callable[..., object]:
     address = get_cython_function_address("scipy.linalg.cython_blas", name)
+    if config.DISABLE_JIT:  # In Python, calling an `ExternalFunction` silently does nothing.
+        return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
     llvmlite.binding.add_symbol(f"adaptal_{name}", address)
     return types.ExternalFunction(f"adaptal_{name}", types.void(*[types.voidptr] * arguments))
 

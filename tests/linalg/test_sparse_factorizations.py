@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -48,3 +53,15 @@ def test_the_inertia_turns_right_where_the_condensed_matrix_turns_definite(seed,
         assert backend.factor(symmetric(shifted)) == (margin > 0)
         if margin > 0:
             assert shifted @ backend.solve(right_side) == pytest.approx(right_side, abs=1e-7)
+
+
+def test_both_are_right_with_numba_switched_off():
+    code = """
+from tests.linalg.test_sparse_factorizations import *
+for kind in (SupernodalLdl, SimplicialLdl):
+    test_the_inertia_turns_right_where_the_condensed_matrix_turns_definite(24, kind)
+"""
+    settings = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    subprocess.run(
+        [sys.executable, "-c", code], env=settings, cwd=Path(__file__).parents[2], check=True
+    )
