@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from .._core.jit import kernel
+from .._core.jit import either_way, kernel
 from .._core.matrices import Indices, Symmetric
 
 
@@ -41,6 +41,15 @@ def ranks(order: Indices) -> Indices:
     rank = np.empty_like(order)
     rank[order] = np.arange(order.size)
     return rank
+
+
+@either_way
+def place_of(value: int, ascending: np.ndarray, low: int, last: int) -> int:
+    """The first from `low` on whose entry is not below the value, or else `last`."""
+    while low < last:
+        middle = (low + last) // 2
+        low, last = (middle + 1, last) if ascending[middle] < value else (low, middle)
+    return low
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core.jit import either_way, kernel
 from .._core.matrices import Indices, Mask, Symmetric, Vector
-from .elimination import adjacency
+from .elimination import adjacency, place_of
 from .sparse_ldl import SparseLdl
 
 _FEW_ENTRIES = 20_000
@@ -102,10 +102,6 @@ def _meets_all(pattern: Symmetric, variable: int, start: int, end: int, private:
     for k in range(start, end):
         if not private[indices[k]]:
             row, column = max(variable, indices[k]), min(variable, indices[k])
-            low, high = indptr[row], indptr[row + 1] - 1
-            while low < high:
-                middle = (low + high) // 2
-                low, high = (middle + 1, high) if indices[middle] < column else (low, middle)
-            if indices[low] != column:
+            if indices[place_of(column, indices, indptr[row], indptr[row + 1] - 1)] != column:
                 return False
     return True

@@ -16,6 +16,7 @@ from .._core.matrices import Indices, Symmetric, Vector
 from .elimination import Elimination
 from .panels import Rows
 from .quads import Place, Quad, lane, load, minus, store, times
+from .sparse_ldl import negative_pivots
 from .strips import WIDTH, Strips, lay_out
 
 _at = np.uint64  # Unsigned indices spare numba its test for negative ones.
@@ -24,13 +25,8 @@ _UNITS = np.eye(WIDTH + 1, WIDTH).ravel()  # The rows of the identity, and a row
 
 class SimplicialLdl:
     def __init__(self, pattern: Symmetric, n: int, elimination: Elimination) -> None:
-        self._strips, self._negative = lay_out(pattern, elimination), elimination.order.size - n
-        leaves, starts, rows, *_, slots = self._strips
-        self._size = leaves + WIDTH * (starts.size - 1 - leaves)
-        padding = np.flatnonzero(np.bincount(slots, minlength=self._size) == 0) - leaves
-        singly, tops = int(starts[leaves]), starts[leaves + padding // WIDTH].astype(np.int64)
-        self._ones = singly + WIDTH * (tops - singly) + (WIDTH + 1) * (padding % WIDTH)
-        self._stored = singly + WIDTH * (rows.size - singly)
+        self._strips, self._stored, self._ones = lay_out(pattern, elimination)
+        self._negative = elimination.order.size - n
         self._allocate()
 
     def twin(self) -> Self:
@@ -43,9 +39,10 @@ class SimplicialLdl:
         # No row of a strip should straddle two cache lines.
         room, singly = np.empty(self._stored + WIDTH), int(self._strips.starts[self._strips.leaves])
         self._values = room[-(room.ctypes.data // 8 + singly) % WIDTH :][: self._stored]
-        self._pivots, self._inverses, self._work = np.empty((3, self._size))
-        self._local = np.empty(self._size, np.uint32)
-        self._lists = np.empty((3, self._strips.starts.size - 1 - self._strips.leaves), np.int32)
+        count = self._strips.starts.size - 1 - self._strips.leaves
+        slots = self._strips.leaves + WIDTH * count
+        self._pivots, self._inverses, self._work = np.empty((3, slots))
+        self._local, self._lists = np.empty(slots, np.uint32), np.empty((3, count), np.int32)
 
     def factor(self, matrix: Symmetric) -> bool:
         values = self._values
@@ -93,7 +90,7 @@ def _factor_strips(
     base, zero = -3 * np.int64(starts[leaves]), load(units, 16)
     for strip in range(waiting.size):
         waiting[strip] = -1
-    missing = negative - _negatives(pivots, 0, leaves)
+    missing = negative - negative_pivots(pivots, 0, leaves)
     for strip in range(waiting.size):
         left, top, bottom = leaves + 4 * strip, starts[leaves + strip], starts[leaves + strip + 1]
         for i in range(top, bottom):
@@ -122,7 +119,7 @@ def _factor_strips(
 
         corner = base + 4 * top
         _factor_block(values, corner, pivots, inverses, left)
-        missing -= _negatives(pivots, left, left + 4)
+        missing -= negative_pivots(pivots, left, left + 4)
         if missing < 0:
             break
         c0, c1, c2 = load(values, corner), load(values, corner + 4), load(values, corner + 8)
@@ -155,15 +152,6 @@ def _substituted(quad: Quad, c0: Quad, c1: Quad, c2: Quad) -> Quad:
     quad = minus(quad, lane(quad, 0), c0)
     quad = minus(quad, lane(quad, 1), c1)
     return minus(quad, lane(quad, 2), c2)
-
-
-@either_way
-def _negatives(pivots: Vector, start: int, end: int) -> int:
-    """How many are; one that is zero or not finite counts as too many."""
-    count = 0
-    for k in range(_at(start), _at(end)):
-        count += int(pivots[k] < 0) if 0 < abs(pivots[k]) < np.inf else pivots.size + 1
-    return count
 
 
 @kernel

@@ -10,8 +10,8 @@ from .._core.matrices import Indices, Symmetric, Vector
 
 class SparseLdl:
     def __init__(self, pattern: Symmetric, n: int) -> None:
-        self._n = n
         size = pattern.indptr.size - 1
+        self._negative = size - n
         # qdldl analyses by factorizing, and raises on a zero pivot: start it on the identity.
         identity = np.zeros(pattern.indices.size)
         identity[pattern.indptr[1:] - 1] = 1.0
@@ -27,18 +27,17 @@ class SparseLdl:
         self._upper.data = matrix.data
         self._solver.update(self._upper, upper=True)
         # `update` stops silently at a zero pivot, so D is the only witness.
-        return positive_pivots(self._solver.factors()[1]) == self._n
+        pivots = self._solver.factors()[1]
+        return negative_pivots(pivots, 0, pivots.size) == self._negative
 
     def solve(self, right_side: Vector) -> Vector:
         return self._solver.solve(right_side)
 
 
 @kernel
-def positive_pivots(pivots: Vector) -> int:
-    """How many are positive; −1 if one is zero or not finite."""
+def negative_pivots(pivots: Vector, start: int, end: int) -> int:
+    """How many are; one that is zero or not finite counts as too many."""
     count = 0
-    for pivot in pivots:
-        if pivot == 0 or not np.isfinite(pivot):
-            return -1
-        count += pivot > 0
+    for k in range(np.uint64(start), np.uint64(end)):
+        count += int(pivots[k] < 0) if 0 < abs(pivots[k]) < np.inf else pivots.size + 1
     return count

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._core.jit import kernel
 from .._core.matrices import Indices, Symmetric
-from .elimination import Elimination, ranks
-from .panels import Panels, Rows, with_rows
+from .elimination import Elimination, place_of, ranks
+from .panels import Offsets, Panels, Rows, with_rows
 
-WIDTH = 4
+WIDTH = 4  # That of a quad. The kernels that factorize are written out for it.
 _LONGEST_LEAF = 4
 
 
@@ -32,7 +32,8 @@ class Strips(NamedTuple):
     """That of each row of the matrix."""
 
 
-def lay_out(pattern: Symmetric, elimination: Elimination) -> Strips:
+def lay_out(pattern: Symmetric, elimination: Elimination) -> tuple[Strips, int, Offsets]:
+    """Also the number of stored entries, and the places of the padding's ones among them."""
     order, parents, counts = elimination
     size = order.size
     depths, widths, tops = (
@@ -54,12 +55,20 @@ def lay_out(pattern: Symmetric, elimination: Elimination) -> Strips:
     _seat(tops, slots)
     widths = np.repeat([1, WIDTH], [leaves.size, heads.size])
     below = counts[np.concatenate((leaves, heads))]
-    panels, places = with_rows(pattern, slots[pivot_of], widths, widths + below)
+    by_row = slots[pivot_of]
+    panels, places = with_rows(pattern, by_row, widths, widths + below)
     lengths = below[: leaves.size]
     targets = np.empty((lengths * (lengths + 1)).sum() // 2, np.uint32)
     _find_targets(panels, leaves.size, targets)
-    starts, by_row = panels.row_starts.astype(np.uint32), slots[pivot_of].astype(np.uint32)
-    return Strips(leaves.size, starts, panels.rows, targets, places.astype(np.uint32), by_row)
+    starts, entries, own = (a.astype(np.uint32) for a in (panels.row_starts, places, by_row))
+    strips = Strips(leaves.size, starts, panels.rows, targets, entries, own)
+    return strips, int(panels.value_starts[-1]), _unused_diagonal(panels, slots)
+
+
+def _unused_diagonal(panels: Panels, slots: Indices) -> Offsets:
+    padding = np.flatnonzero(np.bincount(slots, minlength=panels.owners.size) == 0)
+    strip = panels.owners[padding]
+    return panels.value_starts[strip] + (WIDTH + 1) * (padding - panels.first[strip])
 
 
 @kernel
@@ -110,9 +119,6 @@ def _find_targets(panels: Panels, leaves: int, targets: Rows) -> None:
                 first[panel + 1] - first[panel],
             )
             for b in range(a, row_starts[leaf + 1]):
-                high = row_starts[panel + 1] - 1
-                while low < high:
-                    middle = (low + high) // 2
-                    low, high = (middle + 1, high) if rows[middle] < rows[b] else (low, middle)
+                low = place_of(rows[b], rows, low, row_starts[panel + 1] - 1)
                 targets[count] = corner + (low - top) * width
                 count += 1

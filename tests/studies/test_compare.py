@@ -17,6 +17,7 @@ METHOD = "aal-ls"
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
+    """Each mishap strikes twice: while the study samples the problem, and in its run."""
     problems = [
         nearest_point("segfault", on_call=lambda: ctypes.string_at(0)),
         nearest_point("hang", on_call=lambda: time.sleep(600)),

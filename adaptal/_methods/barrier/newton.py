@@ -79,8 +79,7 @@ class Newton:
         self._gradient = subproblem.gradient(point) + push
         self._top_side = self._gradient + iterate.pull
         self._penalty_gradient = subproblem.penalty * iterate.y
-        if (added := subproblem.added_curvature()) is not None:
-            diagonal += added
+        diagonal += subproblem.added_curvature()
         self.shift = 0.0
         while self.shift < self.most_shift:
             top = diagonal + self.shift if self.shift else diagonal

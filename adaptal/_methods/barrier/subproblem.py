@@ -45,9 +45,9 @@ class Subproblem:
     def gradient(self, point: Point) -> Vector:
         return point.gradient
 
-    def added_curvature(self) -> Vector | None:
+    def added_curvature(self) -> Vector | float:
         """The diagonal that `objective` adds to the Hessian of the model's functions."""
-        return None
+        return 0.0
 
     @property
     def fraction_to_boundary(self) -> float:
