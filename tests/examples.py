@@ -2,8 +2,12 @@
 
 import casadi
 import numpy as np
+from numpy.testing import assert_allclose
 
-from adaptal import Problem
+from adaptal import Problem, methods
+from adaptal._methods.registry import PEERS
+
+OURS = [name for name in methods() if name not in {peer.name for peer in PEERS}]
 
 # Hock and Schittkowski's problem 71; the multipliers are those of IPOPT's documentation.
 HS71_X = np.array([1.0, 4.74299964, 3.82114998, 1.37940829])
@@ -48,6 +52,15 @@ def as_callbacks(problem, convert=lambda matrix: matrix.toarray(), **changes):
             "cu": problem.cu,
         }
     return Problem(**arguments | changes)
+
+
+def assert_same_functions(ours, theirs, random):
+    x, y = random.normal(size=theirs.n), random.normal(size=theirs.m)
+    for function in ("objective", "constraints", "gradient"):
+        assert_allclose(getattr(ours, function)(x), getattr(theirs, function)(x), atol=1e-10)
+    assert_allclose(ours.jacobian(x).toarray(), theirs.jacobian(x).toarray(), atol=1e-10)
+    hessians = [problem.hessian(x, y, -0.7).toarray() for problem in (ours, theirs)]
+    assert_allclose(*hessians, atol=1e-10)
 
 
 def planted_qp(seed, n=8, m=5):

@@ -8,8 +8,7 @@ import pytest
 import adaptal
 from adaptal._cli.compare import default_folder
 from adaptal._cli.main import main
-from tests.opf.test_sweep_store import STORED
-from tests.studies.test_study import FORMAT_1
+from tests.release.folders import FIRST_RELEASE, FORMAT_1
 
 
 @pytest.fixture
@@ -167,7 +166,7 @@ def test_opf_saves_no_failed_solve(command, tmp_path):
 
 
 def test_report_takes_a_sweep(command, tmp_path):
-    shutil.copytree(STORED, tmp_path / "old")
+    shutil.copytree(FIRST_RELEASE / "sweep", tmp_path / "old")
     status, out, _ = command("report old")
     assert status == 0
     assert "load x0.9" in out

@@ -17,24 +17,6 @@ TINY = {
 
 
 @pytest.mark.parametrize("name", TINY)
-def test_derivatives_match_differences(name):
-    problem = cops_models.load(name, **TINY[name])
-    random = np.random.default_rng(0)
-    x = problem.x0 + 1e-3 * random.normal(size=problem.n)
-    y, direction = random.normal(size=problem.m), random.normal(size=problem.n)
-
-    def slope(function):
-        difference = (function(x + 1e-6 * direction) - function(x - 1e-6 * direction)) / 2e-6
-        return pytest.approx(difference, rel=1e-5, abs=1e-6)
-
-    assert problem.gradient(x) @ direction == slope(problem.objective)
-    assert problem.jacobian(x) @ direction == slope(problem.constraints)
-    assert problem.hessian(x, y, 0.7) @ direction == slope(
-        lambda x: 0.7 * problem.gradient(x) + problem.jacobian(x).T @ y
-    )
-
-
-@pytest.mark.parametrize("name", TINY)
 def test_the_drawing_shows_the_point(name):
     problem = cops_models.load(name, **TINY[name])
 

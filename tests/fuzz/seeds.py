@@ -11,8 +11,8 @@ from adaptal._core.rules import Rule
 from adaptal._methods.registry import resolve
 from adaptal._readers.nl.operators import ARITY, STATED
 from adaptal.opf._files.functions import FUNCTIONS
-from tests.opf import test_read_raw as grids
-from tests.opf.test_read_statements import MEANINGS
+from tests.opf import raw_files
+from tests.opf.m_statements import MEANINGS
 from tests.readers import mps_files, nl_files
 
 _CASES = [path.read_text() for path in sorted(Path(__file__).parents[1].glob("opf/cases/*.m"))]
@@ -111,15 +111,15 @@ def _transformer(rng, version):
     third, units = rng.choice((0, 7)), ",".join(str(rng.randint(1, top)) for top in (3, 3, 2))
     head = f"1,2,{third},'T',{units},0.002,0.01,2,'NAME',1"
     impedances = "0.01,0.1,100" + ",0.02,0.2,50,0.01,0.15,50,1.0,0" * bool(third)
-    windings = [grids.winding(version, rng.randrange(2)) for _ in range(3 if third else 2)]
+    windings = [raw_files.winding(version, rng.randrange(2)) for _ in range(3 if third else 2)]
     return "\n".join([head, impedances, *windings])
 
 
 def raw(rng):
     version = rng.randint(32, 35)
     needed = {
-        "branch": f"{grids.line(version)}\n{grids.line(version, '2,7')}",
-        "generator": grids.machine(version, rng.choice((0, 2)), wind=f"{rng.randrange(4)},0.9"),
+        "branch": f"{raw_files.line(version)}\n{raw_files.line(version, '2,7')}",
+        "generator": raw_files.machine(version, rng.choice((0, 2)), wind=f"{rng.randrange(4)},0.9"),
         "transformer": _transformer(rng, version),
     }
     optional = {
@@ -132,10 +132,10 @@ def raw(rng):
         "correction": "1,0.9,1\n0,0,0",
         "multi_dc": "'M',1,1,0,1\n1\n2",
         "facts": "'F',1,0,1",
-        "switched": grids.switched_shunt(version, 1),
+        "switched": raw_files.switched_shunt(version, 1),
         "induction": "2,'1',1",
     }
-    return grids.raw(version, **needed, **dict(rng.sample(sorted(optional.items()), 4)))
+    return raw_files.raw(version, **needed, **dict(rng.sample(sorted(optional.items()), 4)))
 
 
 def profile(rng):

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from adaptal._core.matrices import Symmetric
 from adaptal._linalg.backends import choose_backend
 from adaptal._linalg.dense_ldl import DenseLdl
 from adaptal._linalg.simplicial_ldl import SimplicialLdl
 from adaptal._linalg.supernodal_ldl import SupernodalLdl
+from tests.matrices import symmetric
 
 
 def grid(*shape):
@@ -33,8 +33,7 @@ def arrow(size):
     ],
 )
 def test_auto_follows_the_fill(matrix, kind):
-    lower, size = scipy.sparse.tril(matrix, format="csr"), matrix.shape[0]
-    stored = Symmetric(lower.indptr.astype(np.int32), lower.indices.astype(np.int32), lower.data)
+    stored, size = symmetric(matrix), matrix.shape[0]
     backend, solution = choose_backend("auto", stored, size), np.cos(np.arange(size))
     assert type(backend) is kind
     assert backend.factor(stored)

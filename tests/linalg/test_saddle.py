@@ -3,22 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adaptal._linalg.backends import has_cholmod
 from adaptal._linalg.saddle import SaddleSystem
-from tests.matrices import sparse, symmetric
-
-NEEDS_CHOLMOD = pytest.mark.skipif(not has_cholmod(), reason="scikit-sparse is not installed")
-BACKENDS = [
-    "auto",
-    "dense",
-    "simplicial",
-    "qdldl",
-    "supernodal",
-    pytest.param("cholmod", marks=NEEDS_CHOLMOD),
-]
+from tests.matrices import BACKENDS, sparse, symmetric
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("backend", ["auto", *BACKENDS])
 @given(seed=st.integers(0, 10**6), n=st.integers(1, 8), m=st.integers(0, 8))
 def test_inertia_and_solution_match_dense_algebra(backend, seed, n, m):
     random, system = np.random.default_rng(seed), SaddleSystem(backend)
@@ -37,7 +26,7 @@ def test_inertia_and_solution_match_dense_algebra(backend, seed, n, m):
             assert matrix @ system.solve(right_side) == pytest.approx(right_side, abs=1e-7)
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("backend", ["auto", *BACKENDS])
 def test_a_singular_matrix_is_refused_after_a_good_one(backend):
     system, free = SaddleSystem(backend), np.ones(2, bool)
     stored = symmetric(np.ones((2, 2))), 1.0, sparse(np.zeros((0, 2)))

@@ -10,11 +10,8 @@ from scipy.sparse.linalg import aslinearoperator
 import adaptal
 import adaptal.opf
 from adaptal import Problem, Status, solve
-from adaptal._linalg.backends import has_cholmod
 from tests.examples import HS71_F, as_callbacks, hs71, planted_qp, random_nonconvex, symbolic
-
-NEEDS_CHOLMOD = pytest.mark.skipif(not has_cholmod(), reason="scikit-sparse is not installed")
-BACKENDS = ["dense", "qdldl", pytest.param("cholmod", marks=NEEDS_CHOLMOD)]
+from tests.matrices import BACKENDS
 
 
 def linear(costs, rows, **bounds):

@@ -6,12 +6,19 @@ import pytest
 import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
-import adaptal
 from adaptal import Status, solve
-from adaptal._methods.registry import PEERS
-from tests.examples import HS71_F, HS71_X, HS71_Y, HS71_Z, as_callbacks, hs71, planted_qp, symbolic
+from tests.examples import (
+    HS71_F,
+    HS71_X,
+    HS71_Y,
+    HS71_Z,
+    OURS,
+    as_callbacks,
+    hs71,
+    planted_qp,
+    symbolic,
+)
 
-OURS = [name for name in adaptal.methods() if name not in {peer.name for peer in PEERS}]
 pytestmark = pytest.mark.parametrize("method", OURS)
 
 

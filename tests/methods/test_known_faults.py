@@ -6,8 +6,7 @@ import scipy.sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from adaptal import Problem, Status, judge, minimize, solve
-from tests.examples import HS71_F, HS71_X, as_callbacks, hs71
-from tests.methods.test_every_method import OURS
+from tests.examples import HS71_F, HS71_X, OURS, as_callbacks, hs71
 
 pytestmark = pytest.mark.parametrize("method", OURS)
 

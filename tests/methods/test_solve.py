@@ -6,9 +6,9 @@ import pytest
 from scipy.sparse.linalg import aslinearoperator
 
 import adaptal
-from adaptal._linalg.backends import has_cholmod
 from adaptal._methods.registry import STEERING_METHODS
 from tests.examples import HS71_F, HS71_X, HS71_Y, as_callbacks, hs71, symbolic
+from tests.matrices import BACKENDS
 
 
 @pytest.mark.parametrize(
@@ -47,10 +47,8 @@ def test_a_start_at_the_solution_takes_no_step():
 
 
 @pytest.mark.parametrize("method", STEERING_METHODS)
-@pytest.mark.parametrize("step", ["cg", "dense", "simplicial", "qdldl", "cholmod"])
+@pytest.mark.parametrize("step", ["cg", *BACKENDS])
 def test_each_step_solver(method, step):
-    if step == "cholmod" and not has_cholmod():
-        pytest.skip("scikit-sparse is not installed")
     options = {"step": "cg"} if step == "cg" else {"step": "factorization", "factorization": step}
     result = adaptal.solve(adaptal.load("cutest:HS118"), method, history=True, **options)
     assert result.success and result.fun == pytest.approx(664.82045, rel=1e-5)

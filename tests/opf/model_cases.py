@@ -9,11 +9,14 @@ from adaptal.opf._model import build
 from tests.opf.casadi_model import CasadiModel
 
 CASES = Path(__file__).parent / "cases"
+TWO_BUSES = CASES / "base.m"
+SCRIPT = TWO_BUSES.read_text().rstrip() + "\n"
+NEXT_LINE = SCRIPT.count("\n") + 1
 
 
 def two_buses():
     """100 MW of load at bus 2; units of 10 $/MWh at bus 1 and 30 $/MWh at bus 2."""
-    return read_case(CASES / "base.m")
+    return read_case(TWO_BUSES)
 
 
 def table(*rows):

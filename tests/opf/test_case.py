@@ -10,8 +10,7 @@ from scipy import sparse
 from adaptal.opf import columns as c
 from adaptal.opf._case import CaseError
 from adaptal.opf._files import read_case, write_case
-
-BASE = Path(__file__).parent / "cases" / "base.m"
+from tests.opf.model_cases import two_buses
 
 
 def test_columns_are_those_of_pypower():
@@ -47,7 +46,7 @@ def test_a_copy_shares_nothing():
     ],
 )
 def test_check_finds_a_bad_edit(table, column, value, message):
-    case = read_case(BASE)
+    case = two_buses()
     getattr(case, table)[-1, column] = value
     with pytest.raises(CaseError, match=message):
         case.check()
@@ -65,7 +64,7 @@ def test_check_finds_a_bad_edit(table, column, value, message):
     ],
 )
 def test_check_finds_a_bad_replacement(field, value, message):
-    case = read_case(BASE)
+    case = two_buses()
     setattr(case, field, value)
     with pytest.raises(CaseError, match=message):
         case.check()
@@ -73,7 +72,7 @@ def test_check_finds_a_bad_replacement(field, value, message):
 
 @given(st.lists(st.floats(), min_size=8, max_size=8))
 def test_results_are_written_with_every_digit(tmp_path_factory, numbers):
-    case = read_case(BASE)
+    case = two_buses()
     case.bus = np.hstack([case.bus, np.reshape(numbers, (2, 4))])
     path = tmp_path_factory.getbasetemp() / "1 solved.m"
     write_case(case, path)
@@ -89,7 +88,7 @@ def test_extra_fields_are_written(tmp_path):
         "reserves": {"req": 25.0, "zones": np.ones((1, 2)), "none": {}, "empty": np.zeros((0, 3))},
     }
     matrix = np.array([[0, 1.5, 0], [-2, 0, 0]])
-    case = read_case(BASE)
+    case = two_buses()
     case.extra = extra | {"A": sparse.csr_array(matrix), "model": object()}
     with pytest.warns(UserWarning, match="mpc.model"):
         write_case(case, tmp_path / "out.m")
@@ -106,5 +105,5 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     path.write_text("old")
     monkeypatch.setattr(Path, "replace", fail)
     with pytest.raises(OSError, match=r"out\.m"):
-        write_case(read_case(BASE), path)
+        write_case(two_buses(), path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

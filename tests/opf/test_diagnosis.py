@@ -10,7 +10,7 @@ import adaptal
 from adaptal import Status, opf
 from adaptal.opf import columns as c
 from scripts.benchmark_diagnosis import edited, mended
-from tests.opf.model_cases import CASES, table, two_buses
+from tests.opf.model_cases import SCRIPT, table, two_buses
 
 
 def moves(solution):
@@ -138,7 +138,7 @@ def test_a_sweeps_rows_have_the_diagnosis_and_its_warnings_arrive(tmp_path):
 
 def test_a_readers_warning_reaches_the_user_of_a_comparison_once(tmp_path):
     path = tmp_path / "grid.m"
-    path.write_text((CASES / "base.m").read_text() + "mpc.reserves.req = 5;\n")
+    path.write_text(SCRIPT + "mpc.reserves.req = 5;\n")
     with warnings.catch_warnings(record=True, action="always") as caught:
         study = adaptal.compare([str(path)], ["auto", "aal-ls"], jobs=1, progress=False)
     (said,) = (each for each in caught if each.category is opf.CaseWarning)

@@ -1,7 +1,5 @@
 """Case files that start from another case."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -9,8 +7,7 @@ from scipy.io import savemat
 from adaptal.opf import columns as c
 from adaptal.opf._case import CaseError
 from adaptal.opf._files import budget, read_case
-
-BASE = (Path(__file__).parent / "cases" / "base.m").read_text()
+from tests.opf.model_cases import SCRIPT
 
 
 @pytest.fixture
@@ -18,7 +15,7 @@ def folder(tmp_path):
     folder = tmp_path / "cases"
     (folder / "data").mkdir(parents=True)
     for path in (folder / "base.m", folder / "data" / "inner.m", tmp_path / "outside.m"):
-        path.write_text(BASE)
+        path.write_text(SCRIPT)
     return folder
 
 
@@ -56,7 +53,7 @@ def test_a_neighbour_is_loaded_afresh_each_time(folder, source):
 
 
 def test_a_neighbour_wins_over_a_name_and_a_mat_file_over_a_script(folder):
-    (folder / "case14.m").write_text(BASE)
+    (folder / "case14.m").write_text(SCRIPT)
     assert len(read(folder, "mpc = loadcase('case14');").bus) == 2
     base = read_case(folder / "base.m")
     tables = {"bus": base.bus, "gen": base.gen, "branch": base.branch}

@@ -1,7 +1,6 @@
 import codecs
 import contextlib
 import gzip
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,11 +10,10 @@ from hypothesis import strategies as st
 from adaptal.opf import columns as c
 from adaptal.opf._case import CaseError
 from adaptal.opf._files import read_case, reader
+from tests.opf.model_cases import NEXT_LINE, SCRIPT
 from tests.scratch import rewritten
 
-BASE = (Path(__file__).parent / "cases" / "base.m").read_text().rstrip() + "\n"
-NEXT_LINE = BASE.count("\n") + 1
-NAMED = BASE + "mpc.bus_name = {'Orléans'; 'b'};\n"
+NAMED = SCRIPT + "mpc.bus_name = {'Orléans'; 'b'};\n"
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +27,7 @@ def read(tmp_path_factory):
 
 
 def line_of(fragment):
-    return BASE[: BASE.index(fragment)].count("\n") + 1
+    return SCRIPT[: SCRIPT.index(fragment)].count("\n") + 1
 
 
 VARIANTS = {
@@ -54,28 +52,6 @@ def test_spelling_does_not_matter(read, variant):
     case = read(VARIANTS[variant])
     np.testing.assert_equal(vars(case), vars(read(NAMED)))
     assert case.extra == {"bus_name": ["Orléans", "b"]}
-
-
-@pytest.mark.parametrize(
-    ("code", "expected"),
-    [
-        ("x = [1 -2, 1 - 2, 1-2, 1 +2 (3)]", [[1, -2, -1, -1, 1, 2, 3]]),
-        ("x = [-2^2, 2^-1, 2^3^2, 8/4/2, 1d2, 1+2*3, ~0]", [[-4, 0.5, 64, 1, 100, 7, 1]]),
-        ("x = [1 2]'; x = [x x.^2]", [[1, 1], [2, 4]]),
-        ("x = 1./[2 4]", [[0.5, 0.25]]),
-        ("x = 5:-2:0", [[5, 3, 1]]),
-        ("x = [1 2; 3 4]; y = x; y(1, 1) = 9; x(end+1, :) = x(2:3)", [[1, 2], [3, 4], [3, 2]]),
-        ("x = [1 2; 3 4]; x(x(:, 1) > 2, :) = []", [[1, 2]]),
-        ("x = [1 2; 3 4]; x(x == 2) = 0; x = x(:)", [[1], [3], [0], [4]]),
-        ("x = find(isinf([1 Inf -Inf]))", [[2, 3]]),
-        ("if 0, x = nope(1); elseif 1 < 2, x = 2; else x = 3; end", 2),
-        ("define_constants; x = [PD ANGMIN PF MU_PMAX REF COST]", [[3, 12, 14, 22, 3, 5]]),
-        ("[a b c d e f g h i j x] = idx_gen", 22),
-        ("[a, ~, c d e f g h i j k x] = idx_brch", 14),
-    ],
-)
-def test_statements_mean_what_they_do_in_matlab(read, code, expected):
-    assert np.array_equal(read(f"{BASE}{code}; mpc.x = x;").extra["x"], expected)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +81,7 @@ def test_statements_mean_what_they_do_in_matlab(read, code, expected):
 )
 def test_what_is_not_understood_is_refused_with_its_line(read, code):
     with pytest.raises(CaseError, match=f"case.m, line {NEXT_LINE}: "):
-        read(BASE + code)
+        read(SCRIPT + code)
 
 
 @pytest.mark.parametrize(
@@ -118,15 +94,15 @@ def test_what_is_not_understood_is_refused_with_its_line(read, code):
 )
 def test_a_bad_row_is_placed(read, old, new, message):
     with pytest.raises(CaseError, match=f"line {line_of(old)}: {message}"):
-        read(BASE.replace(old, new))
+        read(SCRIPT.replace(old, new))
 
 
 def test_truncation_anywhere_but_after_the_last_required_table_is_refused(read):
-    whole = BASE.index("];\nmpc.gencost") + 1
-    for size in range(BASE.rindex("]") + 1):
+    whole = SCRIPT.index("];\nmpc.gencost") + 1
+    for size in range(SCRIPT.rindex("]") + 1):
         if not whole <= size <= whole + 2:
             with pytest.raises(CaseError):
-                read(BASE[:size])
+                read(SCRIPT[:size])
 
 
 def test_version_1_is_upgraded(read):
@@ -172,12 +148,15 @@ FUZZ = settings(max_examples=300)
 @given(filled(TARGETS, EXPRESSIONS), EXPRESSIONS)
 def test_any_statement_gives_a_valid_case_or_a_case_error(read, target, expression):
     with contextlib.suppress(CaseError):
-        assert read(f"{BASE}{target} = {expression};").bus.shape[1] >= 13
+        assert read(f"{SCRIPT}{target} = {expression};").bus.shape[1] >= 13
 
 
 @FUZZ
-@given(st.integers(0, len(BASE)), st.integers(0, 9), st.binary(max_size=6) | st.text(max_size=6))
+@given(st.integers(0, len(SCRIPT)), st.integers(0, 9), st.binary(max_size=6) | st.text(max_size=6))
 def test_any_damage_gives_a_valid_case_or_a_case_error(read, start, cut, noise):
     noise = noise.encode() if isinstance(noise, str) else noise
     with contextlib.suppress(CaseError):
-        assert read(BASE[:start].encode() + noise + BASE[start + cut :].encode()).bus.shape[1] >= 13
+        assert (
+            read(SCRIPT[:start].encode() + noise + SCRIPT[start + cut :].encode()).bus.shape[1]
+            >= 13
+        )

@@ -1,4 +1,4 @@
-"""Loops, functions and commands after a case's tables. Expected values follow MATLAB's manual."""
+"""Expressions, loops, functions and commands after a case's tables."""
 
 import contextlib
 import random
@@ -11,94 +11,17 @@ import pytest
 from adaptal.opf._case import CaseError
 from adaptal.opf._files import budget
 from adaptal.opf._files.m_file import case_from_script
-
-BASE = (Path(__file__).parent / "cases" / "base.m").read_text().rstrip() + "\n"
-NEXT_LINE = BASE.count("\n") + 1
-NAN = np.nan
+from tests.opf.m_statements import MEANINGS
+from tests.opf.model_cases import NEXT_LINE, SCRIPT
 
 
 def read(code):
-    return case_from_script(BASE + code, "case", Path("nowhere", "case.m"))
+    return case_from_script(SCRIPT + code, "case", Path("nowhere", "case.m"))
 
 
 @pytest.fixture
 def small_budget(monkeypatch):
     monkeypatch.setattr(budget, "_BASE", 100_000)
-
-
-# In each, A is [3 1 2; 0 5 2].
-MEANINGS = [
-    ("x = []; for k = 1:3, x(end+1) = k^2; end", [[1, 4, 9]]),
-    ("x = []; for c = A, x = [x; c']; end", [[3, 0], [1, 5], [2, 2]]),
-    ("x = 0; for c = [1; 2; 3], x = x + 1; end", 1),
-    ("x = 0; for (i = 1:3) for j = i:3, x = x + i*j; end, end", 25),
-    (
-        "x = []; for k = 1:9, if k == 2, continue, elseif k > 4, break, end, x = [x k]; end",
-        [[1, 3, 4]],
-    ),
-    ("x = 0; for i = 1:2, for j = 1:5, break; end; x = x + j; end", 2),
-    ("x = [1 2 3]; for k = x, x(3) = 0; x(1) = x(1) + k; k = 9; end", [[7, 2, 0]]),
-    ("k = 7; for k = 1:0, k = 1; end; x = isempty(k)", 1),
-    ("x = 1; while x < 100, x = 3*x; end", 243),
-    ("x = 0; for c = {'a', 'b', 'a'}, x = x + strcmp(c{1}, 'a'); end", 2),
-    ("x = A * A'", [[14, 9], [9, 29]]),
-    ("x = ones(2, 1) * [1 Inf] * 2", [[2, np.inf], [2, np.inf]]),
-    ("x = zeros(2, 0) * zeros(0, 1)", [[0], [0]]),
-    ("x = repmat([1; 2], 2, 2)", [[1, 1], [2, 2], [1, 1], [2, 2]]),
-    ("x = A(repmat([true false], [1 3]))", [[3, 1, 2]]),
-    ("x = reshape(A, [], 2)", [[3, 5], [0, 2], [1, 2]]),
-    (
-        "x = [eye(2, 3); linspace(0, 1, 3); nan(1, 2) -inf(1)]",
-        [[1, 0, 0], [0, 1, 0], [0, 0.5, 1], [NAN, NAN, -np.inf]],
-    ),
-    ("x = [diag([1 2]) diag(A) fliplr(flipud(A))]", [[1, 0, 3, 2, 5, 0], [0, 2, 5, 2, 1, 3]]),
-    ("[t, l] = ismember(A, [2 5 2 3]); x = [t; l]", [[1, 0, 1], [0, 1, 1], [4, 0, 1], [0, 2, 1]]),
-    ("[~, x] = ismember([1 2; 2 1; NaN 1], [2 1; NaN 1], 'rows')", [[0], [1], [0]]),
-    ("[~, x] = ismember({'b'; 'z'}, {'a', 'b', 'b'})", [[2], [0]]),
-    ("x = unique(A)", [[0], [1], [2], [3], [5]]),
-    ("x = unique([2 NaN 1 2 NaN])", [[1, 2, NAN, NAN]]),
-    ("[u, i, j] = unique([9 2 9 5]); x = [u i' j']", [[2, 5, 9, 2, 4, 1, 3, 1, 3, 2]]),
-    ("[u, i, j] = unique([9 2 9 5], 'stable'); x = [u i' j']", [[9, 2, 5, 1, 2, 4, 1, 2, 1, 3]]),
-    ("x = unique([2 1; 1 3; 2 1; 1 2], 'rows')", [[1, 2], [1, 3], [2, 1]]),
-    ("[d, i] = setdiff([5 1 3 1], [3 7]); x = [d i']", [[1, 5, 2, 1]]),
-    ("x = [union([3 1], [2 1]) union([3 1], [2; 1])']", [[1, 2, 3, 1, 2, 3]]),
-    ("[c, i, j] = intersect([7 1 4], [4; 9; 7]); x = [c i j]", [[4, 3, 1], [7, 1, 3]]),
-    ("x = [sort(A); sort(A, 2)]", [[0, 1, 2], [3, 5, 2], [1, 2, 3], [0, 2, 5]]),
-    ("[s, i] = sort([1 NaN 3 1], 'descend'); x = [s; i]", [[NAN, 3, 1, 1], [2, 3, 1, 4]]),
-    ("[s, i] = sortrows([1 1; 0 5; 1 2], [1 -2]); x = [s i]", [[0, 5, 2], [1, 2, 3], [1, 1, 1]]),
-    ("x = [mod([-1 5 4 0.3], [3 -3 0 0.1]) rem([-1 5], [3 -3])]", [[2, -1, 4, 0, -1, 2]]),
-    ("[m, i] = max(A); x = [m; i]", [[3, 5, 2], [1, 2, 1]]),
-    ("[m, i] = min(A, [], 2); x = [m i]", [[1, 2], [0, 1]]),
-    ("[m, i] = min([NaN 4 2 2]); x = [m i max(A(:)) size(max([]))]", [[2, 3, 5, 0, 0]]),
-    ("x = [sum(A, 2) mean(A, 2) > 2 prod(A, 2)]", [[6, 0, 6], [7, 1, 0]]),
-    (
-        "x = [sum([]) sum(zeros(0, 2)) sum([1 2], 1) mean(A) nnz(A)]",
-        [[0, 0, 0, 1, 2, 1.5, 3, 2, 5]],
-    ),
-    ("x = [sum(A, 'all') max(A, [], 'all')]", [[13, 5]]),
-    ("x = [cumsum(A); cumsum([1 2 3]); diff(A)]", [[3, 1, 2], [3, 6, 4], [1, 3, 6], [-3, 4, 0]]),
-    ("x = [all(A) any(A > 4, 2)' any([]) all([])]", [[0, 1, 1, 0, 1, 0, 1]]),
-    ("[r, c] = size(A); x = [r c numel(A) length(A) size({1, 2})]", [[2, 3, 6, 3, 1, 2]]),
-    ("[r, c, v] = find(A > 2); x = [r c v]", [[1, 1, 1], [2, 2, 1]]),
-    ("x = [find(A == 2, 1) find(A == 2, 1, 'last') size(find(0))]", [[5, 6, 0, 0]]),
-    ("x = [deg2rad(180) / pi, rad2deg(pi), fix(-1.5), sign(-2)]", [[1, 180, -1, -1]]),
-    ("x = [1; 2]; x(end+2) = 7", [[1], [2], [0], [7]]),
-    ("x = 1:5; x([2 4]) = []", [[1, 3, 5]]),
-    ("x = []; x(:, 1) = [1 2]", [[1], [2]]),
-    ("m(3) = true; x = A(m)", 1),
-    ("m = []; m(1) = true; m = [m true]; x = A(m)", [[3, 3]]),
-    ("x = size([zeros(0, 3); zeros(0, 3)])", [[0, 3]]),
-    ("s = rmfield(struct('a', 1, 'b', 2), 'a'); x = isfield(s, {'a', 'b'})", [[0, 1]]),
-    ("x = [1 0] && NaN", [[1, 0]]),
-    ("x = true(1, 2); x(1) = 5", [[5, 1]]),
-    ("x = [isfield(mpc, 'q') && mpc.q > 0, 1 || nope]", [[0, 1]]),
-    ("x = [strcmp(mpc.version, '2') strcmp(2, '2') strcmpi({'A', 'b'}, 'a')]", [[1, 0, 1, 0]]),
-    ("x = [isequal(A, A) isequal([1 1], 1) isequal('a', 'a')]", [[1, 0, 1]]),
-    ("[A(1, :), x] = sort(A(1, :)); x = [x; A]", [[2, 3, 1], [1, 2, 3], [0, 5, 2]]),
-    ("sum = 4; format = 2; clear sum; x = sum([1 2]) + format", 5),
-    ("t1 = 1; t2 = 2; x = 3; pi = 0; clear t* pi; x = x + floor(pi)", 6),
-    ("x = 1; if x > 1, error('no'); end; assert(x == 1, 'no')", 1),
-]
 
 
 @pytest.mark.parametrize(("code", "expected"), MEANINGS)

@@ -1,14 +1,13 @@
 import csv
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from adaptal import opf
 from adaptal.opf import columns as col
+from tests.opf.model_cases import CASES
 
-CASES = Path(__file__).parent / "cases"
 EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
 
 

@@ -1,5 +1,4 @@
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +9,7 @@ from adaptal._studies.tasks import Context
 from adaptal.opf import columns as col
 from adaptal.opf._study.edits import record_scenarios
 from adaptal.opf._study.tasks import ScenarioRun, Setup
-
-TWO_BUSES = Path(__file__).parent / "cases" / "rate_binds.m"
+from tests.opf.model_cases import CASES
 
 
 def star():
@@ -55,7 +53,7 @@ def test_loads_and_functions(tmp_path):
     scenarios = opf.load_scaling([0.4, 4]) | opf.load_profile([70]) | {"third unit": third_unit}
     scenarios["no ratings"] = lambda case: case.branch[:, col.RATE_A].fill(0)
     scenarios["no costs"] = lambda case: setattr(case, "gencost", None)
-    sweep = opf.sweep(TWO_BUSES, scenarios, "dc", jobs=1, progress=False)
+    sweep = opf.sweep(CASES / "rate_binds.m", scenarios, "dc", jobs=1, progress=False)
     costs = [400, np.nan, 500 + 20 * 30, 100, 1000, np.nan]
     assert sweep.table["cost"] == pytest.approx(costs, rel=1e-4, nan_ok=True)
     assert sweep.matrix("price")[2] == pytest.approx([10, 30], rel=1e-4)

@@ -1,18 +1,15 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import adaptal
 from adaptal import opf
 from adaptal.opf import columns as col
-
-STORED = Path(__file__).parents[1] / "release" / "0.1.0" / "sweep"
+from tests.release.folders import FIRST_RELEASE
 
 
 def test_a_sweep_does_not_open_as_a_comparison():
     with pytest.raises(ValueError, match="'sweep' study"):
-        adaptal.Study.open(STORED)
+        adaptal.Study.open(FIRST_RELEASE / "sweep")
 
 
 def test_resuming_gives_the_same_rows_and_notices_changes(tmp_path):

@@ -6,7 +6,6 @@ import os
 import random
 import threading
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,11 +16,11 @@ from adaptal import opf
 from adaptal._core import text_files
 from adaptal.opf._files import m_text, scanner
 from adaptal.opf._files.profile import read_profile
-from tests.opf.test_read_raw import raw
+from tests.opf.model_cases import SCRIPT
+from tests.opf.raw_files import raw
 from tests.readers import mps_files, nl_files
 from tests.scratch import rewritten
 
-CASE = (Path(__file__).parents[1] / "opf" / "cases" / "base.m").read_text()
 READERS = {
     **dict.fromkeys(("mps", "nl"), adaptal.load),
     **dict.fromkeys(("m", "mat", "raw", "json"), opf.read_case),
@@ -117,8 +116,8 @@ def test_a_right_script_is_read_wherever_its_checked_start_ends(
     small_pieces, monkeypatch, tmp_path
 ):
     more = "%{\n]\n]\n%}\nmpc.x = {'it''s %', ... a\n % b\n -1e-3 >= 2}; if 1, disp(2), end\n"
-    path = rewritten(tmp_path / "case.m", CASE + more + "%\n" * 500)
-    for length in range(len(CASE) - 60, len(CASE + more)):
+    path = rewritten(tmp_path / "case.m", SCRIPT + more + "%\n" * 500)
+    for length in range(len(SCRIPT) - 60, len(SCRIPT + more)):
         monkeypatch.setattr(m_text, "_CHECKED_START", length)
         monkeypatch.setattr(scanner, "_BLOCK_CHARACTERS", length % 30)
         assert opf.read_case(path).extra["x"] == [["it's %", 0]]

@@ -6,8 +6,8 @@ import pytest
 
 import adaptal
 from adaptal._terms import model as engine
+from tests.examples import assert_same_functions
 from tests.readers.nl_files import as_binary, load, nl
-from tests.terms.test_model import assert_same_functions
 
 N = 4
 FORMS = [

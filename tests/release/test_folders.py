@@ -10,23 +10,16 @@ import pytest
 import adaptal
 from adaptal import opf
 from adaptal._studies.definition import as_recorded
-from tests.release import studies
+from tests.release.folders import FIRST_RELEASE, OPEN, lines_of, resume
 from tests.release.surface import command
 
-HERE = Path(__file__).parent
-FOLDERS = sorted(path.parent for path in HERE.glob("*/*/study.json"))
-OPEN = {"comparison": adaptal.Study.open, "sweep": opf.Sweep.open}
-
+FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/*/study.json"))
 pytestmark = pytest.mark.filterwarnings("ignore:resuming .* with other software")
 
 
 @pytest.fixture(params=FOLDERS, ids=lambda path: f"{path.parent.name}-{path.name}")
 def folder(request, tmp_path):
     return shutil.copytree(request.param, tmp_path / request.param.name)
-
-
-def lines_of(folder):
-    return (folder / "rows.jsonl").read_bytes().splitlines(keepends=True)
 
 
 def header_of(folder):
@@ -49,12 +42,8 @@ def assert_holds(study, lines):
         assert stored[key(row)].items() <= row.items()
 
 
-def resume(folder):
-    return getattr(studies, folder.name)(folder)
-
-
 def test_the_first_release_is_recorded():
-    assert {HERE / "0.1.0" / kind for kind in OPEN} <= set(FOLDERS)
+    assert {FIRST_RELEASE / kind for kind in OPEN} <= set(FOLDERS)
 
 
 def test_every_row_and_field_comes_back(folder):
@@ -122,7 +111,7 @@ def test_resuming_makes_only_the_missing_runs(folder):
 
 
 def test_a_study_goes_on_under_the_defaults_that_it_recorded(tmp_path, monkeypatch):
-    folder, seen = shutil.copytree(HERE / "0.1.0" / "comparison", tmp_path / "comparison"), {}
+    folder, seen = shutil.copytree(FIRST_RELEASE / "comparison", tmp_path / "comparison"), {}
 
     def spy(solver, stored):
         seen[solver.label] = (former := as_recorded(solver, stored)).options

@@ -2,30 +2,20 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 
-import adaptal
-from adaptal import opf
-from tests.release import studies
-
-RECORDED = Path(__file__).parents[1] / "release" / "0.1.0"
-OPEN = {"comparison": adaptal.Study.open, "sweep": opf.Sweep.open}
+from tests.release.folders import FIRST_RELEASE, OPEN, contents, resume
 
 
 @pytest.fixture(params=OPEN)
 def folder(request, tmp_path):
-    return shutil.copytree(RECORDED / request.param, tmp_path / request.param)
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return shutil.copytree(FIRST_RELEASE / request.param, tmp_path / request.param)
 
 
 def assert_refused(folder, message):
     before = contents(folder)
-    for use in (OPEN[folder.name], getattr(studies, folder.name)):
+    for use in (OPEN[folder.name], resume):
         with pytest.raises(ValueError, match=message):
             use(folder)
     assert contents(folder) == before

@@ -8,14 +8,9 @@ from pathlib import Path
 
 import pytest
 
-import adaptal
-from adaptal import opf
 from adaptal._studies.report.judges import mixed_judges_notice
 from adaptal._verdict import JUDGE_VERSION
-from tests.release import studies
-
-RELEASED = Path(studies.__file__).parent / "0.1.0"
-OPEN = {"comparison": adaptal.Study.open, "sweep": opf.Sweep.open}
+from tests.release.folders import FIRST_RELEASE, OPEN, lines_of, resume
 
 pytestmark = pytest.mark.filterwarnings("ignore:resuming .* with other software")
 
@@ -23,11 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:resuming .* with other software"
 @pytest.fixture(params=OPEN)
 def folder(request, tmp_path, monkeypatch):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, to, **__: Path(to).touch())
-    return shutil.copytree(RELEASED / request.param, tmp_path / request.param)
-
-
-def lines_of(folder):
-    return (folder / "rows.jsonl").read_bytes().splitlines(keepends=True)
+    return shutil.copytree(FIRST_RELEASE / request.param, tmp_path / request.param)
 
 
 def test_resuming_old_rows_mixes_judges_and_says_so(folder):
@@ -36,7 +27,7 @@ def test_resuming_old_rows_mixes_judges_and_says_so(folder):
     (folder / "rows.jsonl").write_bytes(b"".join(kept))
     assert "Mixed judges" not in OPEN[folder.name](folder).summary()
 
-    study = getattr(studies, folder.name)(folder)
+    study = resume(folder)
 
     *old, new = lines_of(folder)
     assert old == kept and json.loads(new)["judge"] == JUDGE_VERSION

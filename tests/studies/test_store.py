@@ -4,6 +4,7 @@ import pytest
 
 from adaptal._studies.folder import read_header, read_rows
 from adaptal._studies.store import new_header, open_store
+from tests.release.folders import contents
 
 
 def opened(folder, kind="toy", differences=()):
@@ -16,10 +17,6 @@ def runs(folder):
 
 def edit_header(folder, **changes):
     (folder / "study.json").write_text(json.dumps(read_header(folder) | changes))
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.fixture

@@ -1,12 +1,7 @@
-"""Never regenerate format-1/: it lacks keys and fields that the folders in tests/release have."""
-
-from pathlib import Path
-
 import pytest
 
 import adaptal
-
-FORMAT_1 = Path(__file__).with_name("format-1")
+from tests.release.folders import FORMAT_1
 
 
 def test_format_1_opens():

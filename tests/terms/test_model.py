@@ -9,19 +9,11 @@ from numpy.testing import assert_allclose
 
 import adaptal
 from adaptal.terms import Differentiated, Model, Whole
+from tests.examples import assert_same_functions
 
 
 def element(a, b, c, k):
     return k * casadi.sin(a * b) + a * c**2 + casadi.exp(b - c)
-
-
-def assert_same_functions(ours, theirs, random):
-    x, y = random.normal(size=theirs.n), random.normal(size=theirs.m)
-    for function in ("objective", "constraints", "gradient"):
-        assert_allclose(getattr(ours, function)(x), getattr(theirs, function)(x), atol=1e-10)
-    assert_allclose(ours.jacobian(x).toarray(), theirs.jacobian(x).toarray(), atol=1e-10)
-    hessians = [problem.hessian(x, y, -0.7).toarray() for problem in (ours, theirs)]
-    assert_allclose(*hessians, atol=1e-10)
 
 
 @pytest.mark.parametrize("seed", range(10))

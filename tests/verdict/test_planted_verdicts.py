@@ -6,6 +6,11 @@ import adaptal
 from scripts.planted import planted
 
 SEEDS = range(60)
+# Saddles under a large constant, valleys, drift along a set of solutions, and flattened rows.
+HARDEST = (
+    *(10175, 10375, 20816, 20935, 21054, 21831, 22434, 22661, 30448),
+    *(31473, 40190, 40782, 41227, 50727, 50999, 60713, 61935),
+)
 
 
 @pytest.mark.parametrize(("method", "least"), [("auto", 58), ("aal-tr", 54), ("algencan", 54)])
@@ -18,29 +23,7 @@ def test_no_verdict_is_false_and_nearly_every_run_has_one(method, least):
     assert sum(map(bool, truths.values())) >= least
 
 
-# Saddles under a large constant, valleys, drift along a set of solutions, and flattened rows.
-@pytest.mark.parametrize(
-    "seed",
-    [
-        10175,
-        10375,
-        20816,
-        20935,
-        21054,
-        21831,
-        22434,
-        22661,
-        30448,
-        31473,
-        40190,
-        40782,
-        41227,
-        50727,
-        50999,
-        60713,
-        61935,
-    ],
-)
+@pytest.mark.parametrize("seed", HARDEST)
 @pytest.mark.parametrize("method", ["auto", "aal-tr", "algencan"])
 def test_no_verdict_is_false_on_the_hardest_known(method, seed):
     problem = planted(seed)

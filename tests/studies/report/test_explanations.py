@@ -1,6 +1,5 @@
 import math
 import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,9 +13,9 @@ from adaptal._studies.report.explanations import largest_factors
 from adaptal._studies.report.factors import Factor
 from adaptal._studies.runs import Entrant
 from adaptal._studies.tasks import Context
+from tests.release.folders import FIRST_RELEASE
 from tests.studies.report.rows import row, stored, study
 
-FIRST_RELEASE = Path(__file__).parents[2] / "release" / "0.1.0" / "comparison"
 SPEC = "example:cubic"
 MODEL = "ROWS\n N c\nCOLUMNS\n x c 1\nENDATA\n"
 
@@ -129,7 +128,8 @@ def test_the_page_shows_the_runs_of_a_file_with_an_odd_name(tmp_path):
 
 def test_the_command_explains_a_folder_of_the_first_release(tmp_path, capsys):
     def explain(*words):
-        status = main(["report", str(FIRST_RELEASE), "--out", str(tmp_path), "--explain", *words])
+        folder = str(FIRST_RELEASE / "comparison")
+        status = main(["report", folder, "--out", str(tmp_path), "--explain", *words])
         return status, "".join(capsys.readouterr())
 
     status, said = explain("EXAMPLE:cubic", "--pair", "aal-ls,ipopt")

@@ -1,7 +1,6 @@
 """The tables of the Algencan-style papers, on rows with and without those methods' fields."""
 
 import json
-from pathlib import Path
 
 import pytest
 
@@ -9,6 +8,7 @@ from adaptal._studies.report import outcome_tables, quality_tables, range_tables
 from adaptal._studies.report.formats import as_html, as_latex
 from adaptal._studies.report.runs import Runs
 from adaptal._studies.report.tables import study_tables
+from tests.release.folders import FORMAT_1, lines_of
 from tests.studies.report.rows import SIX, random_rows, row
 
 CRASHED = {"status": "crashed"} | dict.fromkeys(["fun", "violation", "penalty", "multiplier_norm"])
@@ -109,8 +109,7 @@ def test_every_run_is_counted_once():
 
 
 def test_a_stored_study_without_the_fields_gets_the_tables():
-    lines = (Path(__file__).parents[1] / "format-1" / "rows.jsonl").read_text().splitlines()
-    rows = list(map(json.loads, lines))
+    rows = list(map(json.loads, lines_of(FORMAT_1)))
     runs = Runs(rows, [run["problem"] for run in rows], [run["method"] for run in rows])
     tables = {table.name: table for table in study_tables(runs)}
     assert "iterations" not in tables and not tables["stop-reasons"].telling
