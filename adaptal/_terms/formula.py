@@ -15,6 +15,7 @@ from .machine import Op
 Index: TypeAlias = NDArray[np.intp]
 Formula: TypeAlias = Callable[..., Any]
 
+_MANY_VARIABLES = 20
 _ALIASES = {"SQ": Op.MUL, "TWICE": Op.ADD, "CONSTPOW": Op.POW, "INPUT": Op.GATHER}
 _OPS = {
     getattr(casadi, f"OP_{name}"): op
@@ -97,12 +98,21 @@ def trace(
         if (outputs, slopes.numel(), *bends.shape) != (1, *[v.numel()] * 3):
             raise ValueError(f"Differentiated needs one value, and {v.numel()} variables' slopes")
     else:
-        slopes, bends = casadi.jacobian(value, v), casadi.hessian(casadi.dot(w, value), v)[0]
+        slopes, bends = casadi.jacobian(value, v), _hessian(casadi.dot(w, value), v)
     matrices = value, casadi.sparsify(slopes), casadi.sparsify(casadi.tril(bends))
     value, slopes, bends = (_routine([v, w, p], matrix) for matrix in matrices)
     tables = _table(unknown, places, np.intp), _table(known, places, np.float64)
     term = Term(value, slopes, bends, *tables, np.empty(0, np.intp))
     return term, places if outputs == 1 else (*places, outputs)
+
+
+def _hessian(total: casadi.SX, v: casadi.SX) -> casadi.SX:
+    """CasADi takes that of a maximum for dense, and needs cubic time to find it all zeros."""
+    if (size := v.numel()) > _MANY_VARIABLES:
+        product = casadi.jtimes(casadi.gradient(total, v), v, casadi.SX.sym("d", size))
+        if product.is_zero():
+            return casadi.SX(size, size)
+    return casadi.hessian(total, v)[0]
 
 
 class _Traced:

@@ -1,6 +1,6 @@
 """From a file's expressions to a model's terms: one formula for each shape, without recursion."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,10 +9,10 @@ import numpy as np
 from casadi import SX
 
 from ..._core.matrices import Vector
-from ..._terms.formula import Index, Whole
+from ..._terms.formula import Differentiated, Index, Whole
 from ..._terms.model import Model
 from .operators import IF, NUMBER, OPERATORS, VARIABLE
-from .shapes import OWN, UNUSED, measure, split
+from .shapes import ALWAYS, OWN, TESTED, UNUSED, measure, split
 
 
 class Graph(NamedTuple):
@@ -36,17 +36,27 @@ def add_expressions(
     measure(tuple(graph), ends, shapes, tally := np.zeros(1 << size.bit_length(), np.int32))
     defined = np.flatnonzero(graph.refers >= n)
     uses = np.bincount(graph.refers[defined] - n, minlength=size)
-    owners, factors = np.full(size, UNUSED), np.ones(size)
+    roles = owners, factors, scopes = np.full(size, UNUSED), np.ones(size), np.full(size, ALWAYS)
     owners[roots], owners[kept] = OWN, OWN
     terms, stream = np.empty((size + 1, 2), np.int64), np.empty(2 * size, np.intp)
-    count = split(tuple(graph), n, (ends, shapes, tally), uses, owners, factors, terms, stream)
+    count = split(tuple(graph), n, (ends, shapes, tally), uses, roles, terms, stream)
     factors[graph.codes == VARIABLE] *= graph.numbers[graph.codes == VARIABLE]
 
     # The model's variable, sum or row for each node that is one. Operands get the earlier sums.
     summed, in_model = owners == np.arange(size), graph.refers.copy()
     summed[roots], in_model[roots] = False, rows
-    inner = np.flatnonzero(summed)
-    in_model[inner[np.lexsort((-inner, ends[inner]))]] = model.sums(inner.size)
+    inner, ifs = np.flatnonzero(summed), np.flatnonzero(graph.codes == IF)
+    ifs = ifs[(scopes[ifs + 1] == TESTED) & (scopes[ifs] != TESTED)]
+    # Whether a branch is taken is a sum too, which follows that of its condition.
+    nodes, last = np.r_[inner, ifs, ifs], ends[np.r_[inner, ifs + 1, ifs + 1]]
+    sums, taken = np.empty_like(nodes), np.zeros(size, np.intp)
+    sums[np.lexsort((-nodes, last))] = model.sums(nodes.size)
+    branches = np.array([ends[ifs + 1], ends[ends[ifs + 1]]])
+    in_model[inner], taken[branches.ravel()] = np.split(sums, [inner.size])
+    if ifs.size:
+        condition, outermost = in_model[ifs + 1], scopes[ifs] == ALWAYS
+        outer = np.where(outermost, condition, taken[scopes[ifs]])
+        model.add(taken[branches], _taken, condition, outer, outermost=outermost, side=[[0], [1]])
     in_model[defined] = in_model[graph.refers[defined] - n]
 
     for nodes in _by_shape(terms[: count + 1], stream):
@@ -57,8 +67,12 @@ def add_expressions(
         variables, of_variables = _distinct(in_model[nodes[:, codes == VARIABLE]])
         varying, of_data = _distinct(data[:, varies])
         shape = codes, graph.arity[sample], of_variables, data[0], varies, of_data
-        formula = partial(_formula, *shape)
-        model.add(in_model[owners[tops]], formula, Whole(variables), p=Whole(varying))
+        formula, arguments = partial(_formula, *shape), [Whole(variables)]
+        if scopes[tops[0]] == TESTED:
+            formula = partial(_without_derivatives, formula)
+        elif scopes[tops[0]] != ALWAYS:
+            arguments.append(Whole(taken[scopes[tops], None]))
+        model.add(in_model[owners[tops]], formula, *arguments, p=Whole(varying))
     return in_model[kept]
 
 
@@ -85,6 +99,8 @@ def _formula(
     varies: Any,
     of_data: list[int],
     v: SX,
+    taken: SX | None = None,
+    *,
     p: SX,
 ) -> SX:
     """Numbers that all places share are constants. The last is the term's factor."""
@@ -99,7 +115,7 @@ def _formula(
     # Operators that wait for operands, with the condition under which their value is used.
     stack: list[tuple[int, int, SX | None, list[SX]]] = []
     for code, count in zip(codes.tolist(), arity.tolist(), strict=True):
-        guard = _guard(*stack[-1]) if stack else None
+        guard = _guard(*stack[-1]) if stack else taken
         if code not in (NUMBER, VARIABLE):
             stack.append((code, count, guard, []))
             continue
@@ -113,7 +129,17 @@ def _formula(
             value = OPERATORS[code].apply(*operands, value)
         if stack:
             stack[-1][3].append(value)
-    return next(numbers) * value
+    value = next(numbers) * value
+    return value if taken is None else casadi.if_else(taken, value, 0)
+
+
+def _without_derivatives(formula: Callable[..., SX], v: SX, p: SX) -> Differentiated:
+    return Differentiated(formula(v, p=p), SX(v.numel(), 1), SX(v.numel(), v.numel()))
+
+
+def _taken(condition: SX, outer: SX, outermost: SX, side: SX) -> SX:
+    """`side` is 0 for then and 1 for else. `outer` says whether the `if` itself is reached."""
+    return casadi.logic_and(casadi.logic_not(condition) == side, casadi.logic_or(outermost, outer))
 
 
 def _guard(code: int, _: int, guard: SX | None, operands: list[SX]) -> SX | None:

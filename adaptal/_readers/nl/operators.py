@@ -14,6 +14,7 @@ POWERS = 5, 80
 VARIABLE, NUMBER, BY_NUMBER = -1, -2, 100
 STATED = -1
 """In place of the number of operands, where the file states it."""
+_GROUP = 8
 
 
 class Operator(NamedTuple):
@@ -29,8 +30,16 @@ def _binary(name: str) -> Operator:
     return Operator(2, partial(SX.binary, getattr(casadi, f"OP_{name}")))
 
 
-def _folded(combine: Callable[[SX, SX], SX], *first: int) -> Operator:
-    return Operator(STATED, lambda *operands: reduce(combine, operands, *first))
+def _folded(combine: Callable[[SX, SX], SX], neutral: float, *first: int) -> Operator:
+    """Many operands are combined in groups, since CasADi is slow on a deep formula."""
+
+    def apply(head: SX, *rest: SX) -> SX:
+        while len(rest) > _GROUP:
+            groups = (rest[k : k + _GROUP] for k in range(0, len(rest), _GROUP))
+            rest = tuple(reduce(combine, group, SX(neutral)) for group in groups)
+        return reduce(combine, (head, *rest), *first)
+
+    return Operator(STATED, apply)
 
 
 def _quotient(a: SX, b: SX) -> SX:
@@ -64,8 +73,8 @@ OPERATORS = {
     4: _binary("FMOD"),
     5: Operator(2, _power),
     6: Operator(2, lambda a, b: if_else(a < b, 0, a - b)),
-    11: _folded(lambda a, b: if_else(b < a, b, a)),
-    12: _folded(lambda a, b: if_else(a < b, b, a)),
+    11: _folded(lambda a, b: if_else(b < a, b, a), np.inf),
+    12: _folded(lambda a, b: if_else(a < b, b, a), -np.inf),
     13: _unary("FLOOR"),
     14: _unary("CEIL"),
     15: Operator(1, lambda a: _sign(a) * a),
@@ -97,10 +106,10 @@ OPERATORS = {
     51: _unary("ASIN"),
     52: _unary("ACOSH"),
     53: _unary("ACOS"),
-    54: _folded(casadi.plus),
+    54: _folded(casadi.plus, 0),
     55: Operator(2, _quotient),
-    70: _folded(casadi.logic_and, 1),
-    71: _folded(casadi.logic_or, 0),
+    70: _folded(casadi.logic_and, 1, 1),
+    71: _folded(casadi.logic_or, 0, 0),
     79: Operator(1, _logistic),
     80: Operator(2, lambda a, b: _sign(a) * _power(_sign(a) * a, b)),
 }

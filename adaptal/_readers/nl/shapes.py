@@ -3,6 +3,9 @@
 Sums and constant factors are resolved first. What remains is a term if it is small and its shape
 is common. Otherwise only its top operator is one, and the operands become sums of their own: at
 that level everything repeats. So the number of formulas stays small, whatever the model.
+
+A small `if` is one term. A large one is the sum of its branches, whose terms are each 0 unless
+their branch is taken: so nothing undefined in the other branch reaches the chain rule.
 """
 
 from typing import Any
@@ -28,6 +31,8 @@ from .operators import (
 _LARGEST, _COMMON = 100, 32
 UNUSED, OWN = -1, -2
 """In `owners`: nothing needs this node; it needs a sum of its own."""
+ALWAYS, TESTED = 0, -1
+"""In `scopes`: the node is in no large `if`; it is in the condition of one. Else, its branch."""
 
 
 @kernel
@@ -52,15 +57,13 @@ def measure(graph: Any, ends: Any, shapes: Any, tally: Any) -> None:
 
 
 @kernel
-def split(
-    graph: Any, n: int, sizes: Any, uses: Any, owners: Any, factors: Any, terms: Any, stream: Any
-) -> int:
+def split(graph: Any, n: int, sizes: Any, uses: Any, roles: Any, terms: Any, stream: Any) -> int:
     """The number of terms. Each has a shape, and a start in `stream`, which lists its nodes.
 
     A node's value, times its factor, is added to its owner. Users come before what they use.
     """
     (codes, arity, numbers, refers, roots), (ends, shapes, tally) = graph, sizes
-    count = size = 0
+    (owners, factors, scopes), count, size = roles, 0, 0
     for k in range(roots.size - 1, -1, -1):
         for node in range(roots[k], ends[roots[k]]):
             if owners[node] == OWN:
@@ -68,6 +71,9 @@ def split(
             code, owner, factor, first = codes[node], owners[node], factors[node], node + 1
             if owner == UNUSED or (code == NUMBER and numbers[node] == 0):
                 continue
+            scope, small, part = scopes[node], ends[node] - node <= _LARGEST, first
+            for _ in range(arity[node]):
+                scopes[part], part = scope, ends[part]
             if code in (PLUS, SUM, MINUS, NEGATE):
                 for _ in range(arity[node]):
                     negated = code == NEGATE or (code == MINUS and first > node + 1)
@@ -79,11 +85,15 @@ def split(
                 last = ends[first]
                 owners[first] = owner
                 factors[first] = factor * numbers[last] if code == TIMES else factor / numbers[last]
-            elif refers[node] >= n and uses[refers[node] - n] == 1:
+            elif code == IF and not small and scope != TESTED:
+                owners[first], scopes[first] = OWN, TESTED
+                for branch in (ends[first], ends[ends[first]]):
+                    owners[branch], factors[branch], scopes[branch] = owner, factor, branch
+            elif refers[node] >= n and uses[refers[node] - n] == 1 and scope == ALWAYS:
                 owners[refers[node] - n], factors[refers[node] - n] = owner, factor * numbers[node]
             else:
                 common = tally[shapes[node] & tally.size - 1] >= _COMMON
-                whole = code == IF or (common and ends[node] - node <= _LARGEST)
+                whole = small and (common or code == IF)
                 shape, start, part = _mixed(_mixed(0, code), arity[node]), size, node
                 while part < ends[node]:
                     stream[size], size = part, size + 1
@@ -95,7 +105,8 @@ def split(
                             shape, _mixed(_mixed(0, VARIABLE), 0) if cut else shapes[part]
                         )
                     part = ends[part] if cut else part + 1
-                terms[count, 0], terms[count, 1] = shapes[node] if whole else shape, start
+                terms[count, 0] = (shapes[node] if whole else shape) + np.sign(scope)
+                terms[count, 1] = start
                 count += 1
     terms[count, 1] = size
     return count
