@@ -1,7 +1,7 @@
 """The one gate through which methods call a problem's functions."""
 
 import math
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Gate(Model):
         self.nfev = self.njev = self.nhev = 0
         self.evaluation_time = 0.0
         self.functions = problem._callable_functions(iterating=True)
+        self.start = cast(Point, None)  # The judge never gives it one, nor do some peers.
 
     @property
     def has_hessian(self) -> bool:
@@ -45,7 +46,7 @@ class Gate(Model):
         return counts
 
     def starting_at(self, x: Vector) -> Self:
-        self.start = self.completed(x, getattr(self, "start", None))
+        self.start = self.completed(x, self.start)
         return self
 
     def evaluate(self, x: Vector) -> Point:

@@ -1,9 +1,10 @@
+import casadi
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adaptal import judge
+from adaptal import Solver, judge, solve
 from tests.examples import HS71_X, HS71_Y, hs71, random_nonconvex, symbolic
 
 
@@ -54,6 +55,14 @@ def test_the_objectives_units_change_no_verdict_even_in_a_far_valley(scale):
 def test_a_point_outside_its_bounds_is_violated_but_never_evaluated_there():
     problem = symbolic(1, lambda x: x**2.5, [1], xl=0)
     assert judge(problem, [-0.5]).violation == 0.5
+
+
+@pytest.mark.parametrize("lower", [0, None], ids=["on a bound", "inside"])
+def test_infinite_curvature_at_a_solution_is_no_obstacle(lower):
+    problem = symbolic(2, lambda x: casadi.fabs(x[0]) ** 1.5 + (x[1] - 1) ** 2, [0, 1], xl=lower)
+    assert max(judge(problem, [0, 1])) <= 1e-6 < judge(problem, [0, 2]).stationarity
+    for method in (Solver("idle", lambda *_: {"x": [0, 1]}), "ipopt", "slsqp", "trust-constr"):
+        assert solve(problem, method).fun == pytest.approx(0, abs=1e-6)
 
 
 def test_what_is_not_finite_never_passes():
