@@ -96,6 +96,8 @@ class Gate(Model):
         x^1.5, and are refused as a fault of the function.
         """
         self.nhev += 1
+        if not all_finite(y):  # Multipliers can overflow, but the user's function never sees that.
+            y = np.where(np.isfinite(y), y, 0.0)
         started = solve_clock()
         hessian = self.functions.hessian(point.x, y, self.sign * weight)
         self.evaluation_time += solve_clock() - started

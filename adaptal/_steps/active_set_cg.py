@@ -33,7 +33,7 @@ def active_set_cg(
         residual, factor, direction = on_face(slope, free), factor_on_face(band, free), np.zeros(n)
         fit = turn(direction, residual, factor, np.inf)
         blocked, iterations = False, 0
-        while dot(residual, residual) > tolerance**2 and not blocked:
+        while dot(residual, residual) > tolerance * tolerance and not blocked:
             product = model_times(hessian, weight, jacobian, direction)
             bend = dot(direction, product)
             if not bend > 0 or iterations == 2 * n or most_products == 0:

@@ -45,7 +45,7 @@ def projected_cg(
         if hold_blocked(free, step, direction, lower, upper):
             continue
         residual = on_face(slope, free)
-        if decrease > 0 and dot(residual, residual) > 4 * tolerance**2:
+        if decrease > 0 and dot(residual, residual) > 4 * (tolerance * tolerance):
             continue
         if not release(free, wrong_signs(slope, step, free, lower, upper), tolerance):
             return step, True
@@ -69,11 +69,11 @@ def conjugate_gradients(
     residual, factor = on_face(slope, free), factor_on_face(band, free)
     fit = turn(direction, residual, factor, np.inf)
     for products in range(most_products):
-        if dot(residual, residual) <= tolerance**2:
+        if dot(residual, residual) <= tolerance * tolerance:
             return total, products, False
         product = on_face(model_times(hessian, weight, jacobian, direction), free)
         bend = dot(direction, product)
-        far = (2 * radius + largest(total)) / largest(direction)
+        far = np.divide(2 * radius + largest(total), largest(direction))
         if not bend * far > fit:
             add_multiple(total, far, direction)
             return total, products + 1, not bend > 0

@@ -43,7 +43,7 @@ def _nl_expression(rng, variables, depth):
     return ";".join([f"o{code}", *[str(count)] * int(ARITY[code] == STATED), *operands])
 
 
-def _nl_model(rng):
+def nl_model(rng):
     n, m, defined = rng.randint(1, 3), rng.randrange(3), rng.randrange(3)
     lines = [f"V{k} 1 0;0 2;{_nl_expression(rng, k, 2)}" for k in range(n, n + defined)]
     for head in [*(f"C{i}" for i in range(m)), f"O0 {rng.randrange(2)}"]:
@@ -55,7 +55,7 @@ def _nl_model(rng):
 
 
 def nl(rng):
-    text = nl_files.RICH if rng.random() < 0.3 else _nl_model(rng)
+    text = nl_files.RICH if rng.random() < 0.3 else nl_model(rng)
     return nl_files.as_binary(text, rng.choice("<>")) if rng.random() < 0.35 else text
 
 

@@ -21,7 +21,7 @@ def backtrack(
         if trial is not None:
             if not decreases(start, trial, length * slope):
                 bend = trial.value - start.value - length * slope
-                cut = min(max(-0.5 * length * slope / bend, 0.1), 0.5)
+                cut = min(max(-0.5 * length * slope / bend, 0.1), 0.5) if bend else 0.5
             elif (accepted := subproblem.accept(trial)) is not None:
                 return accepted
         length *= cut
