@@ -29,7 +29,7 @@ def split_parameters(spec: str) -> tuple[str, dict[str, str]]:
     for item in filter(None, query.split("&")):
         key, equals, value = (part.strip() for part in item.partition("="))
         if not (key and equals and value):
-            raise ValueError(f"{spec!r}: expected key=value after '?', got {item!r}")
+            raise ValueError(f"{spec!r}: expected key=value after '?', got {item[:60]!r}")
         if key in parameters:
             raise ValueError(f"{spec!r}: {key!r} is given twice")
         parameters[key] = value
