@@ -93,5 +93,5 @@ class Watch:
     def _strays(self, step: Step) -> bool:
         adrift = self._may_restart and self._drifting > Adrift.steps and self._fire(Adrift)
         self.astray = adrift or (step.violation > self._divergence and self._fire(Diverged))
-        self.reason = "The iterates diverged." * self.astray
+        self.reason = "The iterates diverged." if self.astray else ""
         return self.astray

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -101,6 +102,19 @@ print(sorted(name for name, _ in compiled() - before))
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert ran.stdout.strip() == "[]"
+
+
+def test_every_method_solves_with_numba_switched_off():
+    script = """
+import adaptal
+problem = adaptal.load("cutest:HS71")
+print(*(adaptal.solve(problem, method).fun for method in adaptal.methods()))
+print(adaptal.solve(adaptal.load("cutest:HS6"), "aal-ls", step="cg").fun)
+"""
+    settings = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    *found, last = subprocess.check_output([sys.executable, "-c", script], env=settings).split()
+    assert list(map(float, found)) == pytest.approx([HS71_F] * len(adaptal.methods()), rel=1e-4)
+    assert float(last) == pytest.approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize("method", ["aal-ls", "bal-tr", "lancelot", "algencan"])

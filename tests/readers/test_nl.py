@@ -1,6 +1,9 @@
 import gzip
 import math
+import os
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -195,6 +198,15 @@ def test_deep_nesting_needs_no_stack(tmp_path):
         value, slope = math.sin(value), slope * math.cos(value)
     assert problem.objective([1, 0]) == pytest.approx(value)
     assert problem.gradient([1, 0]) == pytest.approx([slope, 0])
+
+
+def test_both_forms_are_read_with_numba_switched_off(tmp_path):
+    text = objective_of("o0;o5;v0;n-2;o2;v1;n-1000")
+    paths = [load(tmp_path, c, f"{k}.nl").name for k, c in enumerate((text, as_binary(text)))]
+    code = f"import adaptal; print(*(adaptal.load(path).objective([2, 3]) for path in {paths}))"
+    settings = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", code], env=settings)
+    assert printed.split() == [b"-2999.75"] * 2
 
 
 def test_a_folder_lists_its_nl_files(tmp_path):

@@ -126,7 +126,7 @@ def _scan_text(text: Any, at: int, table: Any, words: Any, places: Any) -> tuple
         start, value, digits = at, 0, 0
         while text[at] > ord(" ") and text[at] != ord("#"):
             if ord("0") <= text[at] <= ord("9"):
-                value, digits = 10 * value + text[at] - ord("0"), digits + 1
+                value, digits = 10 * value + int(text[at]) - ord("0"), digits + 1
             at += 1
         signed = text[start] == ord("-") or text[start] == ord("+")
         if field >= 3:
@@ -156,7 +156,7 @@ def _scan_binary(data: Any, at: int, big: bool, sizes: Any, table: Any, bits: An
         if left > 0 and below == BOUND and not BOUND <= layout < BOUND + 6:
             layout = BOUND + 3  # Its kind is refused later.
         for field in range(3):
-            width, value = _BYTES[layout, field], 0
+            width, value = _BYTES[layout, field], np.int64(0)
             if at + width > data.size:
                 return -1
             for k in range(width):

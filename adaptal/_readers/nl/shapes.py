@@ -115,7 +115,8 @@ def split(graph: Any, n: int, sizes: Any, uses: Any, roles: Any, terms: Any, str
 @either_way
 def _mixed(shape: int, value: int) -> Any:
     """After splitmix64."""
-    bits = np.uint64(shape) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(value) + np.uint64(77)
+    bits = np.uint64(shape) * np.uint64(0x9E3779B97F4A7C15)
+    bits += np.uint64(np.int64(value)) + np.uint64(77)
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return np.int64(bits ^ bits >> np.uint64(31))
