@@ -146,47 +146,47 @@ def _run(tape: Any, runs: Any, known: Vector, out: Vector) -> None:
 @either_way
 def _apply(op: int, a: float, b: float) -> float:
     if op == Op.SIN:
-        return math.sin(a)
+        return np.sin(a)
     if op == Op.COS:
-        return math.cos(a)
+        return np.cos(a)
     if op == Op.EXP:
-        return math.exp(a)
+        return np.exp(a)
     if op == Op.LOG:
-        return math.log(a)
+        return np.log(a)
     if op == Op.SQRT:
-        return math.sqrt(a)
+        return np.sqrt(a)
     if op == Op.INV:
         return 1 / a
     if op == Op.POW:
         return a**b
     if op == Op.TAN:
-        return math.tan(a)
+        return np.tan(a)
     if op == Op.ASIN:
-        return math.asin(a)
+        return np.arcsin(a)
     if op == Op.ACOS:
-        return math.acos(a)
+        return np.arccos(a)
     if op == Op.ATAN:
-        return math.atan(a)
+        return np.arctan(a)
     if op == Op.ATAN2:
-        return math.atan2(a, b)
+        return np.arctan2(a, b)
     if op == Op.SINH:
-        return math.sinh(a)
+        return np.sinh(a)
     if op == Op.COSH:
-        return math.cosh(a)
+        return np.cosh(a)
     if op == Op.TANH:
-        return math.tanh(a)
+        return np.tanh(a)
     if op == Op.ASINH:
-        return math.asinh(a)
+        return np.arcsinh(a)
     if op == Op.ACOSH:
-        return math.acosh(a)
+        return np.arccosh(a)
     if op == Op.ATANH:
-        return math.atanh(a)
+        return np.arctanh(a)
     if op == Op.EXPM1:
-        return math.expm1(a)
+        return np.expm1(a)
     if op == Op.LOG1P:
-        return math.log1p(a)
+        return np.log1p(a)
     if op == Op.HYPOT:
-        return math.hypot(a, b)
+        return np.hypot(a, b)
     if op == Op.ERF:
         return math.erf(a)
     if op == Op.FABS:
@@ -194,7 +194,7 @@ def _apply(op: int, a: float, b: float) -> float:
     if op == Op.SIGN:
         return np.sign(a)
     if op == Op.COPYSIGN:
-        return math.copysign(a, b)
+        return np.copysign(a, b)
     if op == Op.FLOOR:
         return np.floor(a)
     if op == Op.CEIL:
