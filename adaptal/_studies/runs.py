@@ -17,7 +17,7 @@ from .layouts import RUN_FIELDS
 from .plain import plain
 from .sources import Source
 from .tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
-from .warm_up import warm_up
+from .warm_up import warm_up, warm_up_factorizations
 
 LOADING = Stage("loading the problem", 3600.0, shared=True)
 _COMPILING = Stage("compiling", 3600.0)
@@ -133,3 +133,17 @@ class Compile:
 
     def failed(self, failure: Failure) -> Row:
         raise RuntimeError(f"the methods could not be prepared: {failure.message}")
+
+
+@dataclass(frozen=True)
+class CompileFactorizations(Compile):
+    """Takes a share of that work to a second worker."""
+
+    group: Hashable = "factorizations"
+
+    def run(self, context: Context) -> Row:
+        presets = (resolve(each.method) for each in self.solvers if isinstance(each.method, str))
+        if any(hasattr(preset.options, "factorization") for preset in presets):
+            context.enter(_COMPILING)
+            warm_up_factorizations()
+        return {}

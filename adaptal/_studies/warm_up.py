@@ -10,6 +10,7 @@ from .._core.rules import Rules
 from .._driver.run import Run
 from .._driver.solve import execute
 from .._forms.gate import Gate
+from .._linalg.backends import choose_backend
 from .._linalg.refined import RefinedSystem
 from .._methods.barrier.options import AutoOptions
 from .._methods.registry import Method, resolve
@@ -36,6 +37,18 @@ def warm_up(method: Method) -> None:
     run.judge.ruler.row_measures(run.judge.gate.completed(problem.x0))  # For other verdicts.
     if method.interior:
         _refine_a_solution()
+
+
+def warm_up_factorizations() -> None:
+    """The part of `warm_up` that it comes to last, for another process to do meanwhile."""
+    matrix = Symmetric(np.array([0, 1, 3], np.int32), np.array([0, 0, 1], np.int32), np.ones(3))
+    matrix.data[-1] = -1.0
+    for backend in (
+        choose_backend("simplicial", matrix, 1),
+        choose_backend("supernodal", matrix, 1),
+    ):
+        backend.factor(matrix)
+        backend.solve(np.ones(2))
 
 
 def _refine_a_solution() -> None:
