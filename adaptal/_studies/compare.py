@@ -15,7 +15,7 @@ from .definition import Definition, as_recorded, define, differences
 from .inspection import Inspect
 from .progress import complete
 from .runners import runner_for
-from .runs import Compile, CompileFactorizations, Entrant, Run
+from .runs import Compile, CompileLastPart, Entrant, Run
 from .settings import checked_entrant
 from .sources import Given, Source, gather_sources
 from .store import new_header, open_store, stored_definition
@@ -92,7 +92,7 @@ def compare(
                 if progress:
                     print("Preparing the methods (compiled on first use) ...", file=sys.stderr)
                 # A single run is not worth the start of a second worker.
-                list(runner.run([Compile(solvers), CompileFactorizations(solvers)][: len(runs)]))
+                list(runner.run([Compile(solvers), CompileLastPart(solvers)][: len(runs)]))
                 complete(store, runs, runner, progress=progress)
             return Study(store.header, store.rows, folder)
 

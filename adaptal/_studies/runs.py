@@ -17,7 +17,7 @@ from .layouts import RUN_FIELDS
 from .plain import plain
 from .sources import Source
 from .tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
-from .warm_up import warm_up, warm_up_factorizations
+from .warm_up import warm_up, warm_up_last_part
 
 LOADING = Stage("loading the problem", 3600.0, shared=True)
 _COMPILING = Stage("compiling", 3600.0)
@@ -136,14 +136,14 @@ class Compile:
 
 
 @dataclass(frozen=True)
-class CompileFactorizations(Compile):
+class CompileLastPart(Compile):
     """Takes a share of that work to a second worker."""
 
-    group: Hashable = "factorizations"
+    group: Hashable = "last part"
 
     def run(self, context: Context) -> Row:
-        presets = (resolve(each.method) for each in self.solvers if isinstance(each.method, str))
-        if any(hasattr(preset.options, "factorization") for preset in presets):
-            context.enter(_COMPILING)
-            warm_up_factorizations()
+        context.enter(_COMPILING)
+        for solver in self.solvers:
+            if isinstance(solver.method, str):
+                warm_up_last_part(resolve(solver.method))
         return {}

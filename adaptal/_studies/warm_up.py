@@ -18,29 +18,31 @@ from .._methods.safeguarded.options import SafeguardedOptions
 from .._problem.problem import Problem
 
 _SIZE, _SIZE_WITH_CORRECTOR = 12, 60
+# Settings under which a tiny problem reaches the kernels that a large one needs.
+_EAGER: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
+_BY_CG: dict[str, object] = {"step": "cg", "model_steps_after": 10}
 
 
 def warm_up(method: Method) -> None:
     """Compile the kernels, or load them from disk, so that no solve of a study waits for that."""
     if isinstance(method.options, AutoOptions | SafeguardedOptions):  # They share its steps.
         warm_up(resolve("aal-ls"))
-    size = _SIZE_WITH_CORRECTOR if method.interior else _SIZE
-    problem, options = _awkward_problem(size), vars(method.options)
-    # Settings under which a tiny problem reaches the kernels that a large one needs.
-    eager: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
-    sparse = [eager | {"factorization": name} for name in ("simplicial", "supernodal")]
-    for changes in [{}, eager | {"step": "cg", "model_steps_after": 10}, *sparse]:
-        known = {name: value for name, value in changes.items() if name in options}
-        if known or not changes:
-            run = Run(Gate(problem), problem.x0, None, method.tol, Rules(), 200, math.inf)
-            execute(run, replace(method, options=method.options.changed(known)))
-    run.judge.ruler.row_measures(run.judge.gate.completed(problem.x0))  # For other verdicts.
+    sparse = [_EAGER | {"factorization": name} for name in ("simplicial", "supernodal")]
+    run = _solved(method, {})
+    for changes in (_BY_CG, *sparse):
+        if changes.keys() & vars(method.options):
+            run = _solved(method, changes)
+    run.judge.ruler.row_measures(
+        run.judge.gate.completed(run.gate.problem.x0)
+    )  # For other verdicts.
     if method.interior:
         _refine_a_solution()
 
 
-def warm_up_factorizations() -> None:
-    """The part of `warm_up` that it comes to last, for another process to do meanwhile."""
+def warm_up_last_part(method: Method) -> None:
+    """What `warm_up` comes to last, for another process to do meanwhile."""
+    if "factorization" not in vars(method.options):
+        return
     matrix = Symmetric(np.array([0, 1, 3], np.int32), np.array([0, 0, 1], np.int32), np.ones(3))
     matrix.data[-1] = -1.0
     for backend in (
@@ -49,6 +51,17 @@ def warm_up_factorizations() -> None:
     ):
         backend.factor(matrix)
         backend.solve(np.ones(2))
+    if "step" in vars(method.options):
+        _solved(method, _BY_CG)
+
+
+def _solved(method: Method, changes: dict[str, object]) -> Run:
+    """With those of the changes that are options of the method."""
+    problem = _awkward_problem(_SIZE_WITH_CORRECTOR if method.interior else _SIZE)
+    known = {name: value for name, value in changes.items() if name in vars(method.options)}
+    run = Run(Gate(problem), problem.x0, None, method.tol, Rules(), 200, math.inf)
+    execute(run, replace(method, options=method.options.changed(known)))
+    return run
 
 
 def _refine_a_solution() -> None:
