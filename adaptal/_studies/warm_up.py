@@ -10,7 +10,7 @@ from .._core.rules import Rules
 from .._driver.run import Run
 from .._driver.solve import execute
 from .._forms.gate import Gate
-from .._linalg.backends import choose_backend
+from .._linalg.backends import BackendName, choose_backend
 from .._linalg.refined import RefinedSystem
 from .._methods.barrier.options import AutoOptions
 from .._methods.registry import Method, resolve
@@ -21,20 +21,20 @@ _SIZE, _SIZE_WITH_CORRECTOR = 12, 60
 # Settings under which a tiny problem reaches the kernels that a large one needs.
 _EAGER: dict[str, object] = {"step": "factorization", "model_steps_after": 0}
 _BY_CG: dict[str, object] = {"step": "cg", "model_steps_after": 10}
+_SPARSE: tuple[BackendName, ...] = "simplicial", "supernodal"
 
 
 def warm_up(method: Method) -> None:
     """Compile the kernels, or load them from disk, so that no solve of a study waits for that."""
     if isinstance(method.options, AutoOptions | SafeguardedOptions):  # They share its steps.
         warm_up(resolve("aal-ls"))
-    sparse = [_EAGER | {"factorization": name} for name in ("simplicial", "supernodal")]
+    sparse = [_EAGER | {"factorization": name} for name in _SPARSE]
     run = _solved(method, {})
     for changes in (_BY_CG, *sparse):
         if changes.keys() & vars(method.options):
             run = _solved(method, changes)
-    run.judge.ruler.row_measures(
-        run.judge.gate.completed(run.gate.problem.x0)
-    )  # For other verdicts.
+    start = run.judge.gate.completed(run.gate.problem.x0)
+    run.judge.ruler.row_measures(start)  # For other verdicts.
     if method.interior:
         _refine_a_solution()
 
@@ -43,12 +43,10 @@ def warm_up_last_part(method: Method) -> None:
     """What `warm_up` comes to last, for another process to do meanwhile."""
     if "factorization" not in vars(method.options):
         return
-    matrix = Symmetric(np.array([0, 1, 3], np.int32), np.array([0, 0, 1], np.int32), np.ones(3))
-    matrix.data[-1] = -1.0
-    for backend in (
-        choose_backend("simplicial", matrix, 1),
-        choose_backend("supernodal", matrix, 1),
-    ):
+    pattern = np.array([0, 1, 3], np.int32), np.array([0, 0, 1], np.int32)
+    matrix = Symmetric(*pattern, np.array([1.0, 1.0, -1.0]))
+    for name in _SPARSE:
+        backend = choose_backend(name, matrix, 1)
         backend.factor(matrix)
         backend.solve(np.ones(2))
     if "step" in vars(method.options):
