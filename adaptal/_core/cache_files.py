@@ -4,7 +4,6 @@ import hashlib
 import os
 import shutil
 import time
-from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,31 +13,30 @@ _KEPT_UNUSED = 30 * _DAY
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
-def read(folders: Sequence[Path], name: str, stamp: bytes) -> bytes | None:
+def read(folder: Path, name: str, stamp: bytes) -> bytes | None:
     """The content that was written under this name and stamp, if it is intact."""
-    for file in _files(folders, name):
-        with suppress(OSError):
-            stored = file.read_bytes()
-            seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
-            if seal == _seal(name, stamp, content):
-                _note_use(file)
-                return content
+    file = _file(folder, name)
+    with suppress(OSError):
+        stored = file.read_bytes()
+        seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
+        if seal == _seal(name, stamp, content):
+            _note_use(file)
+            return content
     return None
 
 
-def write(folders: Sequence[Path], name: str, stamp: bytes, content: bytes) -> None:
-    """Into the first folder that takes it, if any does."""
-    for file in _files(folders, name):
-        with suppress(OSError):
-            file.parent.mkdir(parents=True, exist_ok=True)
-            _sweep_once(file.parent)
-            _replace(file, _seal(name, stamp, content) + content)
-            return
+def write(folder: Path, name: str, stamp: bytes, content: bytes) -> None:
+    """Nothing happens if the folder does not take it."""
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        # Only disuse tells an outdated entry from one for another CPU or environment.
+        sweep(folder, _KEPT_UNUSED)
+        _replace(_file(folder, name), _seal(name, stamp, content) + content)
 
 
-def _files(folders: Sequence[Path], name: str) -> Iterator[Path]:
+def _file(folder: Path, name: str) -> Path:
     # With numba's suffix, the usual ways of clearing its cache clear these files too.
-    return (folder / f"{name}.nbi" for folder in folders)
+    return folder / f"{name}.nbi"
 
 
 def _seal(name: str, stamp: bytes, content: bytes) -> bytes:
@@ -63,9 +61,9 @@ def _note_use(file: Path) -> None:
 
 
 @cache
-def _sweep_once(folder: Path) -> None:
-    """Only disuse tells an outdated entry from one for another CPU or environment."""
+def sweep(folder: Path, unused_for: float) -> None:
+    """Remove the entries that have not been used for so many seconds, once in a process."""
     for file in [*folder.glob("*.nb[ic]"), *folder.glob("*.nb[ic].tmp.*")]:
         with suppress(OSError):
-            if time.time() - file.stat().st_mtime > _KEPT_UNUSED:
+            if time.time() - file.stat().st_mtime > unused_for:
                 file.unlink()

@@ -20,11 +20,12 @@ import numba
 import numpy as np
 import scipy
 
+from .._version import __version__
 from . import cache_files
 from .clock import off_the_clock
 from .fingerprint import fingerprint
 
-_VERSIONS = [sys.implementation.cache_tag, getattr(sys, "abiflags", "")] + [
+_VERSIONS = [__version__, sys.implementation.cache_tag, getattr(sys, "abiflags", "")] + [
     package.__version__ for package in (numba, llvmlite, np, scipy)
 ]
 _CODE_SETTINGS = (
@@ -98,7 +99,8 @@ class _KernelCache:
             from numba.core.runtime import rtsys
 
             name = self._name(signature, context.codegen())
-            content = cache_files.read(self._folders(), name, self._stamp)
+            folder = _folder(numba.config.CACHE_DIR)
+            content = None if folder is None else cache_files.read(folder, name, self._stamp)
             if content is not None and self._enabled:
                 rtsys.initialize(context)  # The code links to this, and needs no more of numba.
                 return CompileResult._rebuild(context, *pickle.loads(content))
@@ -109,19 +111,19 @@ class _KernelCache:
         with suppress(Exception):
             from numba.core.serialize import dumps
 
-            # Such code holds addresses of this process.
-            if self._enabled and not (compiled.lifted or compiled.library.has_dynamic_globals):
+            folder = _folder(numba.config.CACHE_DIR)
+            holds_addresses = compiled.lifted or compiled.library.has_dynamic_globals
+            if self._enabled and folder is not None and not holds_addresses:
                 name = self._name(signature, compiled.codegen)
-                cache_files.write(self._folders(), name, self._stamp, dumps(compiled._reduce()))
-
-    def _folders(self) -> list[Path]:
-        return _folders(self._file, numba.config.CACHE_DIR)
+                cache_files.write(folder, name, self._stamp, dumps(compiled._reduce()))
+            # Releases up to 0.2.0 kept their entries here, where pip leaves them behind.
+            cache_files.sweep(Path(self._file).with_name("__pycache__"), unused_for=0.0)
 
     def _name(self, signature: Any, codegen: Any) -> str:
         """What is named here lives side by side, while a new stamp replaces the old one."""
         function = self._function
         key = (
-            [function.__qualname__, _namesake(function)],
+            [function.__module__, function.__qualname__, _namesake(function)],
             [_described(argument) for argument in signature],
             [codegen.magic_tuple(), _VERSIONS],
             [getattr(numba.config, setting, None) for setting in _CODE_SETTINGS],
@@ -154,15 +156,16 @@ def _described(kind: Any) -> Any:
 
 
 @cache
-def _folders(file: str, chosen: str) -> list[Path]:
-    """numba's places. A folder that cannot be written is still read."""
-    from numba.core.caching import _CacheLocator
+def _folder(chosen: str) -> Path | None:
+    """The user's cache, or one in the folder `chosen`. None if there is no home either.
+
+    It is never inside the package: pip would not remove it, and a folder that is left in
+    site-packages hides a later editable install.
+    """
     from numba.misc.appdirs import AppDirs
 
-    subfolder = _CacheLocator.get_suitable_cache_subpath(file)
     if chosen:
-        return [Path(chosen, subfolder).absolute()]
-    beside = Path(file).absolute().with_name("__pycache__")
-    users = Path(AppDirs(appname="numba", appauthor=False).user_cache_dir, subfolder)
+        return Path(chosen, "adaptal").absolute()
+    users = Path(AppDirs(appname="adaptal", appauthor=False).user_cache_dir, "kernels")
     # Without a home, the user's folder begins with a literal "~".
-    return [beside, users] if users.is_absolute() else [beside]
+    return users if users.is_absolute() else None

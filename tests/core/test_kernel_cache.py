@@ -150,9 +150,8 @@ def test_a_full_disk_leaves_nothing_behind(project):
 
 
 def test_processes_and_cpus_share_the_cache_and_unused_entries_go(project):
-    unused = project.package / "__pycache__" / "kernels.renamed-7.py311.1.nbc"
-    unused.parent.mkdir()
-    unused.touch()
+    project.run("show(outer(1))")
+    unused = project.entries()[0].rename(project.entries()[0].with_name("kernels.renamed-7.nbi"))
     os.utime(unused, (time.time() - 1e7,) * 2)
     processes = [
         project.start("show(outer(0.25))"),
@@ -163,9 +162,24 @@ def test_processes_and_cpus_share_the_cache_and_unused_entries_go(project):
     assert len(project.entries()) == 3 and not unused.exists()
 
 
+def test_nothing_is_left_in_the_package_where_pip_would_not_remove_it(project):
+    sources = sorted(project.package.rglob("*.*"))
+    (project.package / "__pycache__").mkdir()
+    (project.package / "__pycache__" / "kernels.of-an-earlier-release.nbi").touch()
+    assert [project.run(), project.run()] == [[2, 1], [2, 0]]
+    assert sorted(project.package.rglob("*.*")) == sources
+
+
+def test_installs_of_the_same_source_share_their_entries(project):
+    assert project.run() == [2, 1]
+    (project.folder / "moved").mkdir()
+    project.package = project.package.rename(project.folder / "moved" / "tiny")
+    assert project.run() == [2, 0]
+
+
 def test_nowhere_to_write(project):
     # A file in a folder's place stops root too.
-    (blocked := project.package / "__pycache__").touch()
+    (blocked := project.folder / "blocked").touch()
     processes = [project.start(**{name: str(blocked)}) for name in ("HOME", "NUMBA_CACHE_DIR")]
     assert [shown(process) for process in processes] == [[2, 1], [2, 1]]
     assert project.entries() == []
