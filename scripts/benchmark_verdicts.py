@@ -48,8 +48,8 @@ def try_judge(case: Planted, pair: Pair, right: bool) -> Trial:
     return Trial(who, case.kind, passed == right, note)
 
 
-def try_seed(seed: int, methods: list[str], time_limit: float) -> list[Trial]:
-    case = planted(seed)
+def try_seed(seed: int, methods: list[str], time_limit: float, steep: bool) -> list[Trial]:
+    case = planted(seed, steep=steep)
     return [
         *(try_method(case, method, time_limit) for method in methods),
         *(try_judge(case, pair, right=False) for pair in case.wrong_pairs()),
@@ -81,6 +81,7 @@ def main() -> None:
     add("--methods", default="auto,aal-tr,algencan,ipopt", help="'' tries the judge alone")
     add("--jobs", type=int, default=2, help="processes, with one BLAS thread each")
     add("--time-limit", type=float, default=2, help="seconds for each solve")
+    add("--steep", action="store_true", help="steep functions, from far starts")
     add("--list", action="store_true", help="print every false or missing verdict")
     args = parser.parse_args()
     if min(args.count, args.jobs) < 1 or args.first_seed < 0:
@@ -89,7 +90,7 @@ def main() -> None:
 
     # Only a new process reads the number of threads.
     os.environ.update(ONE_THREAD)
-    work = partial(try_seed, methods=methods, time_limit=args.time_limit)
+    work = partial(try_seed, methods=methods, time_limit=args.time_limit, steep=args.steep)
     seeds = range(args.first_seed, args.first_seed + args.count)
     trials: dict[str, list[Trial]] = {who: [] for who in (*methods, "wrong", "right")}
     with ProcessPoolExecutor(args.jobs, multiprocessing.get_context("spawn")) as pool:

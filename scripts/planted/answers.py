@@ -11,11 +11,12 @@ from scipy.linalg import null_space
 import adaptal
 
 from .disguise import STYLES, Disguise, disguised, draw_disguise
-from .functions import (
-    Array,
-)
+from .functions import Array
 from .plain import CLEAR_MARGIN, TRUE_GAP, TRUE_VIOLATION, Plain
-from .shapes import KINDS, SHAPES, Draw
+from .shapes import KINDS, SHAPES, STEEP_SHAPES, Draw
+
+# A far start keeps every value below this, so that no disguise makes it overflow.
+LARGEST_AT_START = 1e60
 
 
 class Pair(NamedTuple):
@@ -137,15 +138,26 @@ def draw_start(draw: Draw, plain: Plain) -> tuple[str, Array]:
     return name, np.clip(starts[name], plain.xl, plain.xu)
 
 
-def planted(seed: int, *, disguise: bool = True) -> Planted:
-    """The problem of this seed; with `disguise=False` the same one, neither scaled nor shifted."""
-    rng = np.random.default_rng([seed, 0])
+def draw_far_start(draw: Draw, plain: Plain) -> tuple[str, Array]:
+    """From 3 to 100 times as far as the data are large."""
+    x0 = draw.rng.normal(size=plain.n) * 10 ** draw.rng.uniform(0.5, 2)
+    while not np.abs(plain.at(np.clip(x0, plain.xl, plain.xu))[0]).max() < LARGEST_AT_START:
+        x0 = 0.8 * x0
+    return "far", np.clip(x0, plain.xl, plain.xu)
+
+
+def planted(seed: int, *, disguise: bool = True, steep: bool = False) -> Planted:
+    """The problem of this seed; with `disguise=False` the same one, neither scaled nor shifted.
+
+    A `steep` problem has exponentials, logarithms or high powers, and starts far away.
+    """
+    rng, shapes = np.random.default_rng([seed, 0]), STEEP_SHAPES if steep else SHAPES
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
-    shape = str(rng.choice(list(SHAPES[kind])))
-    build, least, most = SHAPES[kind][shape]
-    draw = Draw(rng, int(rng.integers(least, most + 1)), sparse=rng.random() < 0.35)
+    shape = str(rng.choice(list(shapes[kind])))
+    build, least, most = shapes[kind][shape]
+    draw = Draw(rng, int(rng.integers(least, most + 1)), rng.random() < 0.35, steep)
     plain = build(draw)
-    start, x0 = draw_start(draw, plain)
+    start, x0 = (draw_far_start if steep else draw_start)(draw, plain)
 
     rng = np.random.default_rng([seed, 1])
     style, shifted = str(rng.choice(list(STYLES), p=list(STYLES.values()))), rng.random() < 0.45

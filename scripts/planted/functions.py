@@ -36,6 +36,16 @@ def ridges(curve: Callable[[Array], tuple[Array, Array, Array]], a: Array, cente
 squares = partial(ridges, lambda t: (t * t / 2, t, np.ones_like(t)))
 quartics = partial(ridges, lambda t: (t**4, 4 * t**3, 12 * t * t))
 exponentials = partial(ridges, lambda t: (np.exp(t),) * 3)
+hyperbolic_cosines = partial(ridges, lambda t: (np.cosh(t), np.sinh(t), np.cosh(t)))
+
+
+def powers(degree: int, a: Array, center: Array) -> Smooth:
+    """For an even degree."""
+
+    def curve(t: Array) -> tuple[Array, Array, Array]:
+        return t**degree, degree * t ** (degree - 1), degree * (degree - 1) * t ** (degree - 2)
+
+    return ridges(curve, a, center)
 
 
 def log_sum_exp(a: Array, center: Array) -> Smooth:

@@ -14,9 +14,11 @@ from .functions import (
     Smooth,
     ball,
     exponentials,
+    hyperbolic_cosines,
     linear,
     log_sum_exp,
     plus,
+    powers,
     quadratic,
     quartics,
     ridges,
@@ -28,11 +30,16 @@ from .plain import Plain, Row
 
 @dataclass
 class Draw:
-    """Random data of size 1 for n variables; if `sparse`, short rows and separable functions."""
+    """Random data of size 1 for n variables.
+
+    If `sparse`, rows are short and functions separable. If `steep`, curved functions grow like
+    exponentials or high powers.
+    """
 
     rng: Generator
     n: int
     sparse: bool
+    steep: bool = False
 
     def chance(self, probability: float) -> bool:
         return self.rng.random() < probability
@@ -81,8 +88,16 @@ class Draw:
             return ball(center)
         curved: dict[str, Callable[[Array, Array], Smooth]]
         curved = {"squares": squares, "exp": exponentials, "log-sum-exp": log_sum_exp}
-        function = curved[family](self.matrix(), center)
+        function = (self._steep_curve if self.steep else curved[family])(self.matrix(), center)
         return times(1 / np.linalg.norm(function(x)[1]), function)
+
+    def _steep_curve(self, a: Array, center: Array) -> Smooth:
+        """Each is strictly convex."""
+        family = self.rng.choice(["cosh", "exp", "power"])
+        if family == "power":
+            return plus(powers(int(self.rng.choice([6, 8, 12])), a, center), squares(a, center))
+        curve = hyperbolic_cosines if family == "cosh" else exponentials
+        return curve(self.rng.uniform(1, 2) * a, center)
 
     def slack_rows(self, x: Array, families: Iterable[str] = ("linear",)) -> list[Row]:
         rows = []
@@ -154,7 +169,7 @@ def convex(
     if objective in ("linear", "none"):
         base = linear(np.zeros(n))
     elif objective == "quartic":
-        base = quartics(draw.matrix(), x)
+        base = powers(8, draw.matrix(), x) if draw.steep else quartics(draw.matrix(), x)
     elif objective == "singular":
         base = squares(draw.matrix()[: rng.integers(1, n - count + 1) - 1], x)
     else:
@@ -191,6 +206,27 @@ def log_utility(draw: Draw) -> Plain:
     budget = Row(linear(prices), prices @ x if draw.chance(0.3) else -np.inf, prices @ x)
     floor = np.full(n, draw.rng.choice([1e-6, 1e-2]))
     return Plain(loss, [budget], floor, draw.box(x)[1], x, np.ones(1))
+
+
+def entropy(draw: Draw) -> Plain:
+    """Σ x log(x/w) with a given sum. Its solution has entries down to 1e-4."""
+    n = draw.n
+    x = draw.sizes(n) * np.r_[1, 10 ** draw.rng.uniform(-4, 0, n - 1)]
+    loss = ridges(lambda t: (t * np.log(t / x), np.log(t / x) + 1, 1 / t), np.eye(n), np.zeros(n))
+    total = Row(linear(np.ones(n)), x.sum(), x.sum())
+    return Plain(loss, [total], np.full(n, 1e-8), draw.box(x)[1], x, -np.ones(1))
+
+
+def diode(draw: Draw) -> Plain:
+    """A current that is exponential in a voltage, and a load line. They meet at one point."""
+    x, rate, zero = draw.sizes(2), draw.rng.uniform(2, 40), np.zeros(2)
+    current = times(x[1], exponentials(np.array([[rate, 0.0]]), x))
+    load = np.array([1.0, draw.size()])
+    rows = [Row(plus(current, linear(np.array([0.0, -1.0]))), 0, 0)]
+    rows.append(Row(linear(load), load @ x, load @ x))
+    cost = draw.normal() if draw.chance(0.5) else zero
+    y = np.linalg.solve(np.array([row.function(x)[1] for row in rows]).T, -cost)
+    return Plain(linear(cost), rows, *draw.box(x, ["none", "loose"]), x, y)
 
 
 def double_wells(draw: Draw) -> Plain:
@@ -365,5 +401,19 @@ SHAPES: dict[str, dict[str, Shape]] = {
         "quartic": Shape(lambda draw: convex(draw, "quartic")),
         "no objective": Shape(lambda draw: convex(draw, "none", ("linear", *CURVED))),
     },
+}
+# The shapes that steepness changes, and some of its own. Unbounded ones only start further out.
+STEEP_SHAPES: dict[str, dict[str, Shape]] = {
+    "solvable": {
+        **{
+            name: SHAPES["solvable"][name]
+            for name in ("QP", "exp", "curved rows", "bounds only", "unconstrained", "log utility")
+        },
+        "entropy": Shape(entropy, least=2),
+        "diode": Shape(diode, least=2, most=2),
+    },
+    "infeasible": SHAPES["infeasible"],
+    "unbounded": SHAPES["unbounded"],
+    "degenerate": SHAPES["degenerate"],
 }
 KINDS = {"solvable": 0.45, "infeasible": 0.17, "unbounded": 0.13, "degenerate": 0.25}
