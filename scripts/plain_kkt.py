@@ -1,6 +1,6 @@
 """A check of an answer that shares no code with adaptal's judge.
 
-It is at least a hundred times looser than the solvers' tolerances, so what it refuses is plainly false.
+It is at least 100 times looser than the solvers, so what it refuses is plainly false.
 """
 
 import numpy as np
@@ -33,4 +33,5 @@ def is_solution(problem: adaptal.Problem, x: np.ndarray, y: np.ndarray) -> bool:
     error = abs(residual) * np.clip(to_bound - slack, 0, 1) + abs(jacobian).T @ idle
     terms = abs(gradient) + abs(jacobian).T @ abs(y)
     curvature = np.nan_to_num(abs(hessian) @ abs(x))
-    return bool((error <= LOOSE * np.maximum(1, terms) + ROUNDING * curvature).all())
+    allowed = LOOSE * np.maximum(1, terms) + ROUNDING * curvature
+    return bool((error <= allowed)[problem.xl < problem.xu].all())

@@ -111,3 +111,20 @@ def random_nonconvex(seed, n=4, m=2):
         cl=c,
         cu=c + random.choice([0, 1], m),
     )
+
+
+def pipe():
+    """Each row defines one variable, and these start at their tiny lower bounds."""
+
+    def rows(x):
+        bore, area, speed, reynolds, friction, drop = casadi.vertsplit(x)
+        return [
+            area - 0.785 * bore**2,
+            speed - 0.2 / area,
+            reynolds - 1e6 * speed * bore,
+            friction - 0.316 / reynolds**0.25,
+            drop - 1.5e5 * friction * speed**2 / bore,
+        ]
+
+    start, bounds = [0.3] + [0] * 5, {"xl": [0.01] + [1e-6] * 5, "xu": [3] + [None] * 5}
+    return symbolic(6, lambda x: 3 * x[0] ** 1.5 + x[5] / 3500, start, rows, **bounds, cl=0, cu=0)

@@ -80,6 +80,35 @@ def transpose_times(matrix: Jacobian, vector: Vector) -> Vector:
     return _sparse_transpose_times(*matrix, vector)
 
 
+def absolute_times(matrix: Jacobian | Hessian, vector: Vector) -> Vector:
+    """|A||v|, the size of the terms in Av. An operator shows only a lower bound on that."""
+    if isinstance(matrix, Operator):
+        return abs(matrix.times(abs(vector)))
+    if isinstance(matrix, Sparse):
+        return _absolute_times(*matrix[:3], vector)
+    return _symmetric_times(matrix._replace(data=abs(matrix.data)), abs(vector))
+
+
+def absolute_transpose_times(matrix: Jacobian, vector: Vector) -> Vector:
+    """|A|ᵀ|v|. For an operator it is a lower bound, and at least |Aᵀv|."""
+    if isinstance(matrix, Operator):
+        products = matrix.transpose_times(vector), matrix.transpose_times(abs(vector))
+        return np.maximum(*map(abs, products))
+    return _absolute_transpose_times(*matrix, vector)
+
+
+def scaled_row_norms(jacobian: Jacobian, weights: Vector) -> Vector:
+    """The `row_norms` of J·diag(weights), in Python and in kernels."""
+    if isinstance(jacobian, Sparse):
+        return _scaled_row_maxima(*jacobian[:3], weights)
+    scaled = Operator(
+        jacobian.shape,
+        lambda v: jacobian.times(weights * v),
+        lambda v: weights * jacobian.transpose_times(v),
+    )
+    return row_norms(scaled)
+
+
 @overload(times)
 def _times_in_kernels(matrix: Any, vector: Any) -> Any:
     def general(matrix: Any, vector: Any) -> Any:
@@ -95,6 +124,30 @@ def _times_in_kernels(matrix: Any, vector: Any) -> Any:
 def _transpose_times_in_kernels(matrix: Any, vector: Any) -> Any:
     def general(matrix: Any, vector: Any) -> Any:
         return _sparse_transpose_times(matrix[0], matrix[1], matrix[2], matrix[3], vector)
+
+    return general
+
+
+@overload(absolute_times)
+def _absolute_times_in_kernels(matrix: Any, vector: Any) -> Any:
+    def general(matrix: Any, vector: Any) -> Any:
+        return _absolute_times(matrix[0], matrix[1], matrix[2], vector)
+
+    return general
+
+
+@overload(absolute_transpose_times)
+def _absolute_transpose_times_in_kernels(matrix: Any, vector: Any) -> Any:
+    def general(matrix: Any, vector: Any) -> Any:
+        return _absolute_transpose_times(matrix[0], matrix[1], matrix[2], matrix[3], vector)
+
+    return general
+
+
+@overload(scaled_row_norms)
+def _scaled_row_norms_in_kernels(jacobian: Any, weights: Any) -> Any:
+    def general(jacobian: Any, weights: Any) -> Any:
+        return _scaled_row_maxima(jacobian[0], jacobian[1], jacobian[2], weights)
 
     return general
 
@@ -142,6 +195,29 @@ def _symmetric_times(matrix: Symmetric, vector: Vector) -> Vector:
 
 
 @kernel
+def _absolute_times(indptr: Indices, indices: Indices, data: Vector, vector: Vector) -> Vector:
+    product = np.empty(indptr.size - 1)
+    for row in range(product.size):
+        total = 0.0
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            total += abs(data[k] * vector[np.uint32(indices[k])])
+        product[row] = total
+    return product
+
+
+@kernel
+def _absolute_transpose_times(
+    indptr: Indices, indices: Indices, data: Vector, columns: int, vector: Vector
+) -> Vector:
+    product = np.zeros(columns)
+    for row in range(indptr.size - 1):
+        weight = vector[row]
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            product[np.uint32(indices[k])] += abs(data[k] * weight)
+    return product
+
+
+@kernel
 def all_finite(vector: Vector) -> bool:
     count = 0  # A sum of whole numbers can be vectorized.
     for i in range(vector.size):
@@ -165,6 +241,15 @@ def _row_maxima(matrix: Sparse) -> Vector:
         for k in range(matrix.indptr[row], matrix.indptr[row + 1]):
             maxima[row] = max(maxima[row], abs(matrix.data[k]))
     return maxima
+
+
+@kernel
+def _scaled_row_maxima(indptr: Indices, indices: Indices, data: Vector, weights: Vector) -> Vector:
+    norms = np.zeros(indptr.size - 1)
+    for row in range(norms.size):
+        for k in range(np.uint32(indptr[row]), np.uint32(indptr[row + 1])):
+            norms[row] = max(norms[row], abs(data[k] * weights[np.uint32(indices[k])]))
+    return norms
 
 
 def row_of_entries(matrix: Sparse | Symmetric) -> Indices:

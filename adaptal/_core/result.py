@@ -26,6 +26,9 @@ class Result(OptimizeResult):
         What happened, and what to try.
     violation, stationarity : float
         The judge's residuals, on the original problem.
+    primal_infeasibility, dual_infeasibility, complementarity : float
+        Absolute ∞-norms in the problem's units: of the violation of bounds and constraints, of
+        ∇f + Jᵀy + z, and of each multiplier times the distance to its bound.
     nit, nfev, njev, nhev : int
         Iterations; evaluations of (f, c), of (∇f, J) and of the Hessian.
     penalty : float

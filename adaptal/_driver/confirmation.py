@@ -1,4 +1,4 @@
-"""Second looks at how a family ended: at a solution, and at an end without a verdict."""
+"""Second looks at how an attempt ended, which take no iteration."""
 
 from dataclasses import replace
 
@@ -7,108 +7,110 @@ import numpy as np
 from .._core.rules import Rule
 from .._core.status import Status
 from .._forms.model import NotFiniteError, Point
-from .._methods.bound_constrained.options import BoundConstrainedOptions
-from .._methods.contract import Outcome
-from .._methods.options import FamilyOptions
-from .._methods.registry import Method, resolve
 from .._problem.approximation import ApproximatedFunctions
-from .._steps.saddle import LeaveSaddle, lower_neighbour
+from .._steps.escape import Probe
+from .._steps.plateau import LeavePlateau, flat_variables, lowest_on_the_way
+from .._verdict.gauss_newton import gauss_newton_points
 from .._verdict.multipliers import fitted_multipliers
+from .attempt import Trial
 from .run import Run
-from .turns import conduct
 from .watch import RefitMultipliers
-
-_UNDECIDED = (Status.stalled, Status.iteration_limit, Status.time_limit)
 
 
 class SecondLook(Rule):
     """A solution must hold under differences of a higher order, or the method goes on with them."""
 
 
-def solve_and_confirm(run: Run, method: Method) -> Outcome:
-    outcome, options = _settled(run, method), method.options
+def confirmed(run: Run, trial: Trial) -> Trial:
+    if trial.attempt.is_safeguarded and trial.status == Status.stalled:
+        trial = _with_solution_found_after_all(run, trial)
+    if trial.attempt.is_safeguarded and trial.status == Status.infeasible:
+        trial = _with_feasible_point_nearby(run, trial)
     functions = run.gate.functions
-    if isinstance(functions, ApproximatedFunctions) and functions.differenced:
-        return _with_sharper_differences(run, method, outcome, functions)
-    if isinstance(options, FamilyOptions) and not options.paper and run.gate.has_hessian:
-        return _without_saddles(run, method, outcome)
-    return outcome
+    if run.gate.differenced and isinstance(functions, ApproximatedFunctions):
+        trial = _with_sharper_differences(run, trial, functions)
+    if trial.attempt.is_safeguarded and trial.status == Status.optimal:
+        trial = _with_look_behind_plateau(run, trial)
+    return trial
 
 
-def _settled(run: Run, method: Method) -> Outcome:
-    """Without a verdict, the best point is returned; it may turn out to be a solution."""
-    outcome, best, options = conduct(run, method), run.record.best, method.options
-    if outcome.status not in _UNDECIDED or best is None or not isinstance(options, FamilyOptions):
-        return outcome
-    if options.paper and best.violation:
-        return outcome
-    if options.best_point and best.point is not outcome.point:
-        # In sizes that are taken at the point itself, a violation may show after all.
-        feasible = not best.violation and run.judge.final(best.point, best.y).violation <= run.tol
-        kind = "least violated" if best.violation else "best feasible" if feasible else "best"
-        note = f"This is the {kind} point seen."
-        extras = {**outcome.extras, **({"method": best.method} if best.method else {})}
-        outcome = Outcome(outcome.status, *best[:3], f"{outcome.reason} {note}".lstrip(), extras)
-    refittable = outcome.status == Status.stalled and not (options.paper or best.violation)
-    if refittable and run.rules.fire(RefitMultipliers):
-        y = fitted_multipliers(run.gate, outcome.point, run.judge.sizes.x)
-        if run.judge.is_safe(outcome.point, y):
-            return outcome._replace(status=Status.optimal, y=y)
-    return outcome
+def _with_solution_found_after_all(run: Run, trial: Trial) -> Trial:
+    """The judge may pass the best point, though the method had asked for more."""
+    outcome, best = trial.outcome, run.record.best
+    if best is None or best.violation:
+        return trial
+    pairs = [(outcome.point, outcome.y)]
+    if trial.attempt.options.best_point and best.point is not outcome.point:
+        pairs.insert(0, (best.point, best.y))
+    for point, y in pairs:
+        if not run.judge.is_feasible(point):
+            continue
+        if not run.judge.passes(point, y) and run.rules.fire(RefitMultipliers):
+            y = fitted_multipliers(run.gate, point, run.judge.scaled_test(point).sizes.x)
+        if run.judge.passes(point, y):
+            solution = outcome._replace(status=Status.optimal, point=point, y=y, convex=False)
+            return replace(trial, outcome=solution._replace(reason=""))
+    return trial
 
 
-def _without_saddles(run: Run, method: Method, outcome: Outcome) -> Outcome:
-    for _ in range(LeaveSaddle.times if run.rules.allow(LeaveSaddle) else 0):
-        if outcome.status != Status.optimal or (outcome.convex and not run.odd_start):
-            break
-        sizes = np.maximum(run.judge.sizes.x, run.horizon.sizes)
-        x = lower_neighbour(run.gate, outcome.point, outcome.y, sizes)
-        if x is None or not run.rules.fire(LeaveSaddle):
-            break
-        if (name := outcome.extras.get("method", "")).startswith("aal"):  # It was `auto`'s choice.
-            method = resolve(name)
-        run.x0, run.y0 = x, None if method.interior else outcome.y
-        if isinstance(method.options, BoundConstrainedOptions):  # A light one would lead far away.
-            penalty = LeaveSaddle.cut * outcome.penalty
-            method = replace(method, options=replace(method.options, initial_penalty=penalty))
-        saddle, outcome = outcome, _settled(run, method)
-        outcome = outcome._replace(extras={**saddle.extras, **outcome.extras})
-        level = saddle.point.f - run.tol**0.5 * run.judge.objective_size(saddle.point.f)
-        best, back = run.record.best, outcome.status == Status.optimal and outcome.point.f > level
-        if back and best is not None and best.merit < level:
-            reason = "It keeps returning to a saddle. This is the best feasible point seen."
-            return Outcome(Status.stalled, *best[:3], reason, outcome.extras)
-        if outcome.status == Status.optimal and not outcome.point.f < saddle.point.f:
-            return saddle
-    return outcome
+def _with_feasible_point_nearby(run: Run, trial: Trial) -> Trial:
+    """The violation may look stationary only because of the weights that the rows were given."""
+    if run.ever_feasible or not run.rules.allow(Probe):
+        return trial
+    end = trial.outcome.point
+    scales = np.maximum(
+        run.monitor.rescale_at(end).sizes.x, abs(end.x) * (run.gate.xl < run.gate.xu)
+    )
+    for point in gauss_newton_points(run.gate, end.x, scales, Probe.gauss_newton_steps):
+        if run.monitor.is_feasible(point) and run.judge.is_feasible(point):
+            run.rules.fire(Probe)
+            run.note(point, np.zeros(point.c.size), trial.outcome.penalty)
+            return replace(trial, feasible_point=point)
+    return trial
 
 
-def _with_sharper_differences(
-    run: Run, method: Method, outcome: Outcome, functions: ApproximatedFunctions
-) -> Outcome:
-    noisy = outcome.status == Status.stalled and run.noisy
-    if not (outcome.status == Status.optimal or noisy) or not run.rules.fire(SecondLook):
-        return outcome
-    passed = max(run.judge.final(outcome.point, outcome.y)) <= run.tol
+def _with_sharper_differences(run: Run, trial: Trial, functions: ApproximatedFunctions) -> Trial:
+    outcome, judge = trial.outcome, run.judge
+    noisy = trial.status == Status.stalled and trial.noisy
+    if not (trial.status == Status.optimal or noisy) or not run.rules.fire(SecondLook):
+        return trial
+    passed, first_look = judge.passes(outcome.point, outcome.y), not functions.sharpened
     point = Point(outcome.point.x, outcome.point.f, outcome.point.c)
-    functions.sharpen()
+    if first_look:
+        functions.sharpen()
     try:
         run.gate.differentiate(point)
     except NotFiniteError:
-        return outcome
-    if max(run.judge.final(point, outcome.y)) <= run.tol:
-        outcome = outcome._replace(status=Status.optimal, point=point)
+        return trial
+    outcome = outcome._replace(point=point)
+    if judge.passes(point, outcome.y):
+        outcome = outcome._replace(status=Status.optimal)
     elif passed or noisy:
-        run.x0, run.y0, run.record.best = point.x, outcome.y, None
-        run.gate.start, run.noisy = point, False
-        outcome = _settled(run, method)
-    else:
-        outcome = outcome._replace(point=point)
-    floor = run.judge.effect(outcome.point, functions.rounding_errors(outcome.y))
-    if outcome.status not in (Status.optimal, Status.stalled) or floor <= run.tol:
-        return outcome
+        outcome = outcome._replace(status=Status.stalled)
+        if first_look:
+            return replace(trial, outcome=outcome, refuted=True)
+    floor = run.monitor.effect(point, outcome.y, functions.rounding_errors(outcome.y))
+    if floor <= run.tol:
+        return replace(trial, outcome=outcome)
     reason = (
         f"Rounding in the finite differences hides a stationarity below {floor:.0e}: "
         "give derivatives, drop large constant terms, or raise tol."
     )
-    return outcome._replace(status=Status.stalled, reason=reason)
+    return replace(
+        trial, outcome=outcome._replace(status=Status.stalled, reason=reason), noisy=True
+    )
+
+
+def _with_look_behind_plateau(run: Run, trial: Trial) -> Trial:
+    """A lower point that is found goes into the record, and is then followed up as any other."""
+    outcome = trial.outcome
+    if not run.rules.allow(LeavePlateau):
+        return trial
+    scales = run.judge.scaled_test(outcome.point).sizes.x
+    if not (flat := flat_variables(run.gate, outcome.point, run.start, scales)).any():
+        return trial
+    lower = lowest_on_the_way(run.gate, outcome.point, run.start, flat)
+    if lower is not None and run.is_clearly_below(lower.f, outcome.point.f):
+        run.rules.fire(LeavePlateau)
+        run.note(lower, outcome.y, outcome.penalty)
+    return replace(trial, flat=tuple(flat.nonzero()[0].tolist()))

@@ -10,6 +10,8 @@ from .._core.status import Status
 from .._forms.model import Point, excess
 from .._methods.contract import Outcome
 from .._problem.approximation import ApproximatedFunctions
+from .._verdict import ABSOLUTE_RESIDUALS
+from .._verdict.absolute import absolute_residuals
 from .._verdict.multipliers import rows_in_conflict
 from .run import Run
 
@@ -34,15 +36,20 @@ _ADVICE = {
 def result_of(run: Run, method: str, outcome: Outcome) -> dict[str, Any]:
     gate, status = run.gate, outcome.status
     point, y = outcome.point, outcome.y
-    residuals = run.judge.final(point, y)._asdict()
-    success = status == Status.optimal and max(residuals.values()) <= run.tol
+    residuals = run.judge.residuals(point, y)._asdict()
+    success = status == Status.optimal and run.judge.passes(point, y)
+    run.monitor.rescale_at(point)
+    z = run.monitor.bound_multipliers(point, y)
+    absolute = absolute_residuals(gate, point, y, z)
     measured = ", ".join(f"{name} {value:.1e}" for name, value in residuals.items())
     sentences = [f"{_HEADLINES[status]} ({measured}).", outcome.reason]
     if status == Status.optimal and not success:
         sentences[0] = f"Met the method's own test, but not tol by the judge ({measured})."
+    if not run.judge.meets_feasibility_tol(point):
+        violation = absolute["primal_infeasibility"]
+        sentences.append(f"The absolute violation of {violation:.1e} is above feasibility_tol.")
     if status == Status.infeasible:
         sentences.append(_conflict(run, point))
-    z = run.judge.bound_multipliers(point, y)
     if isinstance(gate.functions, ApproximatedFunctions) and gate.functions.unknown_columns.any():
         z[gate.functions.unknown_columns] = np.nan
         sentences.append("Differences cannot move a fixed variable, so its multiplier is NaN.")
@@ -56,6 +63,7 @@ def result_of(run: Run, method: str, outcome: Outcome) -> dict[str, Any]:
         y=y.copy(),
         z=z,
         **residuals,
+        **absolute,
         **{"penalty": outcome.penalty} | _effort(run, method) | dict(outcome.extras),
     )
 
@@ -78,6 +86,7 @@ def failed_start(run: Run, method: str, function: str) -> dict[str, Any]:
         z=np.zeros(gate.xl.size),
         violation=np.inf,
         stationarity=np.inf,
+        **dict.fromkeys(ABSOLUTE_RESIDUALS, np.inf),
         penalty=np.nan,
         **_effort(run, method),
     )
@@ -85,7 +94,10 @@ def failed_start(run: Run, method: str, function: str) -> dict[str, Any]:
 
 def _conflict(run: Run, point: Point) -> str:
     amounts = abs(excess(run.gate, point))
-    rows, worst = rows_in_conflict(run.gate, point, run.judge.sizes.x), amounts.argmax()
+    rows, worst = (
+        rows_in_conflict(run.gate, point, run.judge.scaled_test(point).sizes.x),
+        amounts.argmax(),
+    )
     name = partial(run.gate.problem._name, "c")
     listed = abridged([name(row) for row in rows], most=10)
     conflict = f"Constraints {listed} are in conflict. " * (rows.size > 1)

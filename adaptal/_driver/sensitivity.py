@@ -9,13 +9,13 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import splu
 
-from .._core.matrices import Operator, Vector, row_norms, to_scipy, transpose_times
+from .._core.matrices import Operator, Vector, scaled_row_norms, to_scipy, transpose_times
 from .._core.names import abridged
 from .._forms.gate import Gate
-from .._forms.scaling import with_scaled_columns
 from .._problem.arguments import finite_vector
 from .._problem.problem import Problem
-from .._verdict.judge import Judge, values_at_start
+from .._verdict.judge import values_at_start
+from .._verdict.scaled_test import ScaledTest
 
 # In the sizes of the variables and of f: forces and distances below the first are 0, and so are
 # singular values below the second.
@@ -80,10 +80,12 @@ class _ActiveSystem:
         gate.start = self._point = point = gate.completed(x)
         if isinstance(point.jacobian, Operator) or isinstance(gate.hessian(point, y), Operator):
             raise ValueError("sensitivities need matrices, not LinearOperators")
-        judge = Judge(gate, 1e-6, values_at_start(gate, problem.x0))
-        judge.final(point, y)
-        sizes, self._weight, self._sign = judge.sizes.with_fixed, judge.weight, gate.sign
-        norms = row_norms(with_scaled_columns(point.jacobian, sizes))
+        x0 = np.clip(problem.x0, gate.xl, gate.xu)
+        scaled = ScaledTest(gate, point, x0, values_at_start(gate, x0))
+        sizes = scaled.sizes.with_fixed
+        self._weight = scaled.stationarity(point, y).objective_scale
+        self._sign = gate.sign
+        norms = scaled_row_norms(point.jacobian, sizes)
         self._units = units = np.r_[sizes, np.where(norms > 0, norms, 1.0)]
         slope = point.gradient + transpose_times(point.jacobian, y)
         forces, values = np.r_[-slope, y] * units / self._weight, np.r_[x, point.c]

@@ -49,7 +49,9 @@ class Watch:
         self._still_at = self._least_error = math.inf
         self._stuck = self._still = self._drifting = 0
         self._refit_after = RefitMultipliers.steps
-        self.astray, self.reason = False, ""
+        self.astray = False
+        self.noisy = False
+        self.reason = ""
         self.idle, self._headway = 0, (math.inf, math.inf)
         """Steps since the violation last fell by a tenth, or f fell at a feasible point."""
 
@@ -76,18 +78,19 @@ class Watch:
         return due and self._fire(RefitMultipliers)
 
     def _stands_still(self, step: Step, seen: Seen) -> bool:
-        f, size = seen.point.f, self._run.judge.objective_size(seen.point.f)
+        f, size = seen.point.f, self._run.monitor.objective_size(seen.point.f)
         if (
             f < self._still_at - Standstill.change * size
             or seen.stationarity < self._least_error / 2
         ):
             self._still_at, self._least_error, self._still = f, seen.stationarity, 0
-        noise = Standstill.differences if self._run.differenced else Standstill.rounding
+        noise = Standstill.differences if self._run.gate.differenced else Standstill.rounding
         noisy = self._still > Standstill.noisy_steps and self._least_error <= noise
         cramped = self._still > Standstill.heavy_steps and step.heaviest
         if not ((noisy or cramped) and self._fire(Standstill)):
             return False
-        self._run.noisy, self.reason = noisy, "Rounding or noise allows no more accuracy than that."
+        self.noisy = noisy
+        self.reason = "Rounding or noise allows no more accuracy than that."
         return True
 
     def _strays(self, step: Step) -> bool:

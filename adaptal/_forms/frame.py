@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Hessian, Mask, Operator, Symmetric, Vector, row_norms, row_of_entries
+from .._core.matrices import (
+    Hessian,
+    Mask,
+    Operator,
+    Symmetric,
+    Vector,
+    row_of_entries,
+    scaled_row_norms,
+)
 from .._core.rules import Rule
 from .gate import Gate
 from .model import Model, Point, Reformulation
@@ -35,7 +43,7 @@ class Frame(NamedTuple):
 
 
 def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | None:
-    """None if the problem's own units will do. Powers of 2 add no rounding error."""
+    """None if the problem's own units will do."""
     if (
         (model.problem.x_scale is None or (model.problem.x_scale == 1).all())
         and _looks_ordinary(model.xl, model.xu, point.x, sizes)
@@ -52,12 +60,12 @@ def frame_for(model: Gate, point: Point, sizes: Vector, wary: bool) -> Frame | N
         odd &= not (sizes[odd] == LEAST_SIZE).any()  # Nor where the evidence ran off the scale.
         odd &= 2 * np.count_nonzero(~_is_extreme(numbers)) < numbers.size
     extreme = model.problem.x_scale is not None or odd.any()
-    scale = np.where(free & extreme, np.exp2(np.round(np.log2(sizes))), 1.0)
+    scale = np.where(free & extreme, nearest_powers_of_two(sizes), 1.0)
     origin = np.where(
         free & (abs(point.x) > Resize.ordinary * np.maximum(scale, sizes)), point.x, 0.0
     )
     limit = np.where(abs(point.c - model.cl) < abs(point.c - model.cu), model.cl, model.cu)
-    reach = np.maximum(row_norms(with_scaled_columns(point.jacobian, sizes)), abs(point.c - limit))
+    reach = np.maximum(scaled_row_norms(point.jacobian, sizes), abs(point.c - limit))
     row_origin = np.where(np.isfinite(limit) & (abs(limit) > Resize.ordinary * reach), limit, 0.0)
     plain = (scale == 1).all() and not origin.any() and not row_origin.any()
     return None if plain else Frame(origin, scale, row_origin)
@@ -77,6 +85,11 @@ def _near_their_origins(c: Vector, cl: Vector, cu: Vector) -> bool:
         if abs(c[j]) > _ORDINARY * min(abs(c[j] - cl[j]), abs(c[j] - cu[j])):
             return False
     return True
+
+
+def nearest_powers_of_two(sizes: Vector) -> Vector:
+    """As scales they add no rounding error."""
+    return np.exp2(np.round(np.log2(sizes)))
 
 
 def _is_extreme(sizes: Vector) -> Mask:

@@ -1,6 +1,7 @@
 """The one gate through which methods call a problem's functions."""
 
 import math
+from contextlib import AbstractContextManager, nullcontext
 from typing import Self, cast
 
 import numpy as np
@@ -32,6 +33,16 @@ class Gate(Model):
         if not isinstance(functions, ApproximatedFunctions):
             return True
         return functions.has_hessian
+
+    @property
+    def uses_secants(self) -> bool:
+        """Whether `hessian` may be a quasi-Newton matrix."""
+        return isinstance(self.functions, ApproximatedFunctions) and self.functions.uses_secants
+
+    @property
+    def differenced(self) -> bool:
+        """Whether some first derivatives come from differences."""
+        return isinstance(self.functions, ApproximatedFunctions) and self.functions.differenced
 
     def forget(self) -> None:
         if isinstance(self.functions, ApproximatedFunctions):
@@ -107,3 +118,14 @@ class Gate(Model):
             raise NotFiniteError("hessian")
         hessian.data[~np.isfinite(hessian.data)] = 0.0
         return hessian
+
+    def true_hessian(self, point: Point, y: Vector) -> Hessian:
+        """From the point alone: by differences, where `hessian` is a quasi-Newton matrix."""
+        with self.without_secants():
+            return self.hessian(point, y)
+
+    def without_secants(self) -> AbstractContextManager[None]:
+        """Meanwhile, a quasi-Newton matrix is neither used nor updated."""
+        if isinstance(self.functions, ApproximatedFunctions):
+            return self.functions.without_secants()
+        return nullcontext()

@@ -8,23 +8,23 @@ from .._core.vectors import add_multiple, dot, largest
 
 # Columns of `terms`, each the index of an unknown, with 0 for none: u[A] + u[B] − u[WHOLE].
 A, B, WHOLE = range(3)
-# Columns of `votes`: what that sum should be, and the cost of each unit above and below it.
+# Columns of `targets`: what that sum should be, and the cost of each unit above and below it.
 TARGET, ABOVE, BELOW = range(3)
 
 
 @kernel
-def fitted(terms: np.ndarray, votes: Vector, first: Vector, rounds: int, steps: int) -> Vector:
+def fitted(terms: np.ndarray, targets: Vector, first: Vector, rounds: int, steps: int) -> Vector:
     """The u of least cost, by reweighted least squares with a few CG steps in each round.
 
-    Costs are linear, so a vote that is off by twenty decades pulls no harder than its neighbours.
+    Costs are linear, so evidence that is off by twenty decades pulls no harder than the rest.
     """
-    u, weights = first.copy(), np.empty(len(votes))
+    u, weights = first.copy(), np.empty(len(targets))
     for _ in range(rounds):
         residual, diagonal = np.zeros(u.size), np.full(u.size, 1e-12)
-        for k in range(len(votes)):
+        for k in range(len(targets)):
             a, b, whole = terms[k, A], terms[k, B], terms[k, WHOLE]
-            miss = u[a] + u[b] - u[whole] - votes[k, TARGET]
-            weight = votes[k, ABOVE if miss > 0 else BELOW] / max(abs(miss), 1.0)
+            miss = u[a] + u[b] - u[whole] - targets[k, TARGET]
+            weight = targets[k, ABOVE if miss > 0 else BELOW] / max(abs(miss), 1.0)
             weights[k] = weight
             _spread(residual, a, b, whole, -weight * miss)
             diagonal[a] += weight

@@ -3,10 +3,22 @@
 import numpy as np
 
 from .._core.jit import kernel
-from .._core.matrices import Hessian, Indices, Jacobian, Operator, Sparse, Vector, row_norms
+from .._core.matrices import (
+    Hessian,
+    Indices,
+    Jacobian,
+    Operator,
+    Sparse,
+    Vector,
+    row_norms,
+    scaled_row_norms,
+)
 from .._core.vectors import largest
-from .model import Model, Point, Reformulation
+from .model import Model, Point, Reformulation, excess
 from .units import Units
+
+# Every family scales a function down to about this gradient.
+USUAL_GRADIENT = 100.0
 
 
 def with_scaled_rows(jacobian: Jacobian, weights: Vector) -> Jacobian:
@@ -57,6 +69,22 @@ def scaled(
     objective = 1 / max(objective_unit, steepness / (largest_for_objective or largest_gradient))
     rows = 1 / np.maximum(row_units, row_norms(model.start.jacobian) / largest_gradient)
     return model if objective == 1 and (rows == 1).all() else Scaled(model, objective, rows)
+
+
+def flattening(model: Model, start: Point, point: Point, scales: Vector | None) -> float:
+    """By what factor the scaling at `start` is too strong at `point`, for the worst function.
+
+    `scales` are those of the variables, if the method works in such.
+    """
+
+    weights = np.ones(point.x.size) if scales is None else scales
+
+    def steepness(at: Point) -> Vector:
+        return np.append(scaled_row_norms(at.jacobian, weights), largest(at.gradient * weights))
+
+    # A row that is flat but still violated is at its minimum, and not past a steep part.
+    least = np.maximum(np.append(abs(excess(model, point)), 0.0), USUAL_GRADIENT)
+    return largest(steepness(start) / np.maximum(steepness(point), least))
 
 
 class Scaled(Reformulation):

@@ -19,18 +19,18 @@ from .._forms.gate import Gate
 from .._forms.model import Model, Point
 
 
-@dataclass
+@dataclass(frozen=True)
 class Task:
-    """All that a family knows of a solve."""
+    """All that a family knows of an attempt."""
 
     gate: Gate
     x0: Vector
     y0: Vector | None
     tol: float
     rules: Rules
-    counts: Counter[str] = field(default_factory=Counter, kw_only=True)
-    """For a family's own counts, which add up over restarts."""
-    frame: Frame | None = field(default=None, kw_only=True)
+    counts: Counter[str] = field(default_factory=Counter)
+    """For a family's own counts, which add up over all attempts."""
+    frame: Frame | None = None
 
     def begin(self, push: Callable[[Vector, Vector, Vector], Vector] = clipped) -> Model:
         """The problem in fit units, without fixed variables, at x0 as `push` puts it in bounds."""
@@ -95,13 +95,13 @@ class Finding(NamedTuple):
 
     feasible: bool
     ever_feasible: bool
-    stationary: bool
+    stationary: bool = False
     """The point is feasible, and looks stationary."""
-    costly: bool
+    costly: bool = False
     """It is feasible, but its small violations still matter."""
-    passed: bool
+    passed: bool = False
     """It was offered, and the judge passes it. In the paper setting, the method's word will do."""
-    neighbour: Point | None
+    neighbour: Point | None = None
     """For a cornered step, a less violated point nearby."""
 
 

@@ -11,7 +11,17 @@ from .._core.values import NO_RULES, RuleNames, checked
 from .._linalg.backends import BackendName, require_backend
 
 # Arguments of `solve`, which a misspelt option may have meant.
-_ARGUMENTS = ("x0", "y0", "tol", "max_iter", "time_limit", "verbose", "history", "callback")
+_ARGUMENTS = (
+    "x0",
+    "y0",
+    "tol",
+    "feasibility_tol",
+    "max_iter",
+    "time_limit",
+    "verbose",
+    "history",
+    "callback",
+)
 
 
 @dataclass(frozen=True)

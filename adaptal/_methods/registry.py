@@ -23,7 +23,7 @@ from .steering.options import SteeringOptions
 
 @dataclass(frozen=True)
 class Method:
-    runner: Callable[[Any, Any], Any]
+    runner: Callable[..., Any]
     """A family's class, or the function that runs a peer to its end."""
     tol: float
     max_iter: int
@@ -37,11 +37,11 @@ class Method:
         return self.runner is Barrier
 
 
-def _by_scipy(function: str, run: Any, options: PeerOptions) -> Any:
+def _by_scipy(function: str, run: Any, task: Any, options: PeerOptions) -> Any:
     with off_the_clock():
         from .peers import run_scipy  # scipy.optimize is slow to load.
 
-    return getattr(run_scipy, function)(run, options)
+    return getattr(run_scipy, function)(run, task, options)
 
 
 _steering = partial(Method, Steering, 1e-5, 10_000)

@@ -1,5 +1,7 @@
 """A problem's functions, with the derivatives that were left out filled in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,7 +55,7 @@ class ApproximatedFunctions:
             if given.hessian is None and piece.hessian is None and not piece.linear
         ]
         by_differences = given.difference_hessian or given.hessian_sparsity or not iterating
-        self._may_update = bool(self._curved) and not by_differences
+        self.uses_secants = bool(self._curved) and not by_differences
         self._least_order = 1 if iterating else 2
         self.forget()
         self._latest: tuple[Vector, int, list[Any]] | None = None
@@ -90,8 +92,21 @@ class ApproximatedFunctions:
 
     def forget(self) -> None:
         """Drop the secants, which would mislead a method that starts again."""
-        self._quasi_newton, self._updating = QuasiNewton(self.scales), self._may_update
-        self._updates_left = 0 if self._least_order == 4 else _PATIENCE
+        self._quasi_newton, self._updating = QuasiNewton(self.scales), self.uses_secants
+        self._updates_left = 0 if self.sharpened else _PATIENCE
+
+    @contextmanager
+    def without_secants(self) -> Iterator[None]:
+        """Meanwhile, missing second derivatives come from differences."""
+        updating, self._updating = self._updating, False
+        try:
+            yield
+        finally:
+            self._updating = updating
+
+    @property
+    def sharpened(self) -> bool:
+        return self._least_order == 4
 
     def sharpen(self) -> None:
         """Take differences of the fourth order from now on."""

@@ -21,18 +21,49 @@ class Probe(Rule):
     gain, cuts = 1e-4, 12  # The share of ½‖c‖² that a step must gain, in this many quarterings.
     # Where second derivatives vanish too, or cannot be had, points at random are tried.
     distances, directions = (1.0, 0.1), 4
+    # A slope that is too slight for those is followed for so many doublings of a first distance,
+    # and a step that passes the constraints' bounds is bisected so often.
+    first_distance, doublings, bisections = 0.01, 40, 30
+    gauss_newton_steps = 20  # So many undamped steps are tried before an attempt is `infeasible`.
 
 
 def less_violated_neighbour(model: Model, point: Point, exact: bool) -> Point | None:
     """A point where ½‖c‖² is clearly lower. `exact` says that the model's Hessian is."""
     residual = excess(model, point)
-    goal = (1 - Probe.gain) * residual @ residual
+    goal = (1 - Probe.gain) * float(residual @ residual)
     for x in _trial_points(model, point, residual, exact):
         with suppress(NotFiniteError):
             trial = model.evaluate(np.clip(x, model.xl, model.xu))
             if np.sum(excess(model, trial) ** 2) < goal:
                 model.differentiate(trial)
                 return trial
+    return _along_slight_slope(model, point, residual, goal)
+
+
+def _along_slight_slope(model: Model, point: Point, residual: Vector, goal: float) -> Point | None:
+    """Far out on the tail of an exponential, only the sign of the slope shows the way."""
+    downhill = -np.sign(transpose_times(point.jacobian, residual))
+    step = Probe.first_distance * downhill * np.maximum(1.0, abs(point.x))
+    level, past = 0.0, np.inf  # Lengths at which nothing has changed yet, and too much has.
+    for _ in range(Probe.doublings + Probe.bisections):
+        length = max(1.0, 2 * level) if past == np.inf else (level + past) / 2
+        x = np.clip(point.x + length * step, model.xl, model.xu)
+        if (x == np.clip(point.x + level * step, model.xl, model.xu)).all():
+            return None
+        try:
+            found = excess(model, trial := model.evaluate(x))
+            if found @ found < goal:
+                model.differentiate(trial)
+                return trial
+        except NotFiniteError:
+            past = length
+            continue
+        if found @ residual < 0:
+            past = length
+        elif found @ found > (1 + Probe.gain) * residual @ residual:
+            return None
+        else:
+            level = length
     return None
 
 

@@ -6,12 +6,15 @@ one means.
 
 from typing import Any, NamedTuple
 
+from .._verdict import ABSOLUTE_RESIDUALS
+
 FORMAT = 1
 
 _NUMBER, _TEXT = (float, None), (str, None)
 _LIMIT = (float, str)  # Infinity is spelled out.
 _SOLVER = {"tol": float, "max_iter": float, "options": dict}
 _CHECKSUM = {"sum": float, "slack": float}
+_ABSOLUTE = {f"{name}?": _NUMBER for name in ABSOLUTE_RESIDUALS}
 _STAMPS = {"judge?": (int, None), "versions?": int}
 
 HEADER_SHAPE = {"kind": str, "key": [str], "definition": dict, "versions": [{str: str}]}
@@ -87,10 +90,12 @@ SCENARIO_FIELDS = {
 def _scenario_row(row: Any) -> Any:
     solved = isinstance(row, dict) and row.get("success") is True
     diagnosis = {"diagnosis?": [_ELEMENT | {"needed": _NUMBER, "checked": bool}]}
-    return SCENARIO_FIELDS | diagnosis | _STAMPS | ({"cost": float} if solved else {})
+    return SCENARIO_FIELDS | diagnosis | _ABSOLUTE | _STAMPS | ({"cost": float} if solved else {})
 
 
 LAYOUTS = {
-    "compare": Layout(["problem", "method"], _COMPARISON, RUN_FIELDS | _RUN_EXTRAS | _STAMPS),
+    "compare": Layout(
+        ["problem", "method"], _COMPARISON, RUN_FIELDS | _RUN_EXTRAS | _ABSOLUTE | _STAMPS
+    ),
     "sweep": Layout(["scenario"], _SWEEP, _scenario_row),
 }

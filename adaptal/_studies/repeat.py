@@ -13,9 +13,9 @@ import numpy as np
 
 from .._core.matrices import Vector
 from .._core.rules import Rules
+from .._driver.execution import execute
 from .._driver.log import IterationLog
 from .._driver.run import Run
-from .._driver.solve import execute
 from .._forms.gate import Gate
 from .._methods.bound_constrained.iteration import BoundConstrained
 from .._methods.bound_constrained.options import BoundConstrainedOptions

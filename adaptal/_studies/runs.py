@@ -11,7 +11,7 @@ from .._driver.solve import solve
 from .._methods.peers.own_solver import Solver
 from .._methods.registry import resolve
 from .._problem.problem import Problem
-from .._verdict import JUDGE_VERSION
+from .._verdict import ABSOLUTE_RESIDUALS, JUDGE_VERSION
 from .._verdict.judge import judge_for
 from .layouts import RUN_FIELDS
 from .plain import plain
@@ -93,7 +93,8 @@ class Run:
 
     def _row(self, fields: Row) -> Row:
         run = {"problem": self.source.label, "method": self.solver.label, "tol": self.solver.tol}
-        return plain(dict.fromkeys(RUN_FIELDS) | fields | run | {"judge": JUDGE_VERSION})
+        blank = dict.fromkeys([*RUN_FIELDS, *ABSOLUTE_RESIDUALS])
+        return plain(blank | fields | run | {"judge": JUDGE_VERSION})
 
 
 def failure_outcome(failure: Failure) -> Row:

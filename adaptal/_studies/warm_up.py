@@ -7,8 +7,8 @@ import numpy as np
 
 from .._core.matrices import Sparse, Symmetric, Vector
 from .._core.rules import Rules
+from .._driver.execution import execute
 from .._driver.run import Run
-from .._driver.solve import execute
 from .._forms.gate import Gate
 from .._linalg.backends import BackendName, choose_backend
 from .._linalg.refined import RefinedSystem
@@ -29,12 +29,10 @@ def warm_up(method: Method) -> None:
     if isinstance(method.options, AutoOptions | SafeguardedOptions):  # They share its steps.
         warm_up(resolve("aal-ls"))
     sparse = [_EAGER | {"factorization": name} for name in _SPARSE]
-    run = _solved(method, {})
+    _solved(method, {})
     for changes in (_BY_CG, *sparse):
         if changes.keys() & vars(method.options):
-            run = _solved(method, changes)
-    start = run.judge.gate.completed(run.gate.problem.x0)
-    run.judge.ruler.row_measures(start)  # For other verdicts.
+            _solved(method, changes)
     if method.interior:
         _refine_a_solution()
 
@@ -53,13 +51,12 @@ def warm_up_last_part(method: Method) -> None:
         _solved(method, _BY_CG)
 
 
-def _solved(method: Method, changes: dict[str, object]) -> Run:
+def _solved(method: Method, changes: dict[str, object]) -> None:
     """With those of the changes that are options of the method."""
     problem = _awkward_problem(_SIZE_WITH_CORRECTOR if method.interior else _SIZE)
     known = {name: value for name, value in changes.items() if name in vars(method.options)}
     run = Run(Gate(problem), problem.x0, None, method.tol, Rules(), 200, math.inf)
     execute(run, replace(method, options=method.options.changed(known)))
-    return run
 
 
 def _refine_a_solution() -> None:

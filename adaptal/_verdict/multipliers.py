@@ -6,7 +6,16 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, lsmr
 
-from .._core.matrices import Jacobian, Operator, Vector, row_norms, times, to_scipy, transpose_times
+from .._core.matrices import (
+    Jacobian,
+    Operator,
+    Vector,
+    row_norms,
+    scaled_row_norms,
+    times,
+    to_scipy,
+    transpose_times,
+)
 from .._forms.model import Model, Point, excess
 from .._forms.scaling import with_scaled_columns, with_scaled_rows
 from .symmetric_solve import solve_saddle
@@ -56,7 +65,7 @@ def fitted_multipliers(
 
 def rows_in_conflict(model: Model, point: Point, sizes: Vector) -> np.ndarray:
     """At a minimum of the violation: the rows that are clearly off, and those that hold them."""
-    off, norms = excess(model, point), row_norms(with_scaled_columns(point.jacobian, sizes))
+    off, norms = excess(model, point), scaled_row_norms(point.jacobian, sizes)
     shares = abs(off) / np.maximum(norms, abs(off) + 1e-300)
     clear = shares > 1e-2 * shares.max()
     others, pulled = copy(model), copy(point)

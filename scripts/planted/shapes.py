@@ -222,7 +222,8 @@ def diode(draw: Draw) -> Plain:
     x, rate, zero = draw.sizes(2), draw.rng.uniform(2, 40), np.zeros(2)
     current = times(x[1], exponentials(np.array([[rate, 0.0]]), x))
     load = np.array([1.0, draw.size()])
-    rows = [Row(plus(current, linear(np.array([0.0, -1.0]))), 0, 0)]
+    law = plus(current, linear(np.array([0.0, -1.0])))
+    rows = [Row(times(1 / np.linalg.norm(law(x)[1]), law), 0, 0)]
     rows.append(Row(linear(load), load @ x, load @ x))
     cost = draw.normal() if draw.chance(0.5) else zero
     y = np.linalg.solve(np.array([row.function(x)[1] for row in rows]).T, -cost)

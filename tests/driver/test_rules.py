@@ -12,7 +12,7 @@ from adaptal import Status, opf
 from adaptal._core.rules import Rule
 from adaptal.opf._model import build
 from scripts.planted import planted
-from tests.examples import hs71, symbolic
+from tests.examples import hs71, pipe, symbolic
 
 PAGE = (Path(__file__).parents[2] / "docs" / "rules.md").read_text("utf-8")
 WITNESSES = dict(re.findall(r"^\| `([a-z-]+)` \|.*\| (`[\w-]+` on .*) \|$", PAGE, re.MULTILINE))
@@ -25,8 +25,15 @@ def overloaded_grid():
     return build(case).problem
 
 
+def power_law():
+    t = np.logspace(1, 6, 30)
+    return adaptal.Problem(lambda p: np.sum((p[0] * t ** p[1] - 0.3 * t**0.6) ** 2), [1, 1])
+
+
 # The runs that no spec describes.
 DESCRIBED = {
+    "a pipe with tiny lower bounds": pipe,
+    "a power law, fitted from values alone": power_law,
     "a grid that cannot carry its load": overloaded_grid,
     "a QP with a line of solutions": lambda: planted(22661).problem,
     "a norm that starts at 0": lambda: symbolic(2, casadi.sum1, [0, 0], casadi.norm_2, cu=1),

@@ -142,7 +142,7 @@ def test_auto_keeps_within_its_iteration_limit_across_methods():
     problem = hs71(cl=[25, 3], cu=[None, 3])
     limit = solve(problem, fallback=False).nit + 2
     result = solve(problem, max_iter=limit)
-    assert result.nit == limit and result.status == Status.infeasible
+    assert result.nit == limit and result.status == Status.iteration_limit
 
 
 def test_a_corrector_does_not_climb_where_there_is_no_violation_to_lower():

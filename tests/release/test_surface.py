@@ -73,8 +73,8 @@ def current(part):
     return surface.PARTS[part]()
 
 
-def test_the_first_release_is_recorded():
-    assert "0.1.0" in RELEASES and RULES.keys() == surface.PARTS.keys()
+def test_every_release_is_recorded():
+    assert {"0.1.0", "0.2.0"} <= RELEASES.keys() and RULES.keys() == surface.PARTS.keys()
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,8 @@ def test_the_surface_is_still_offered(release, part):
 def test_solve_accepts_every_option_by_keyword_and_in_the_name(release):
     for method, settings in RELEASES[release]["methods"].items():
         options = {key: settings[key] for key in settings.keys() - {"tol", "max_iter"}}
-        query = "&".join(f"{key}={value}" for key, value in options.items())
+        # A name has no way to spell an empty value, which is the default where there is one.
+        query = "&".join(f"{key}={value}" for key, value in options.items() if value != "")
         by_keyword = adaptal.solve(surface.problem(), method, max_iter=2, **options)
         by_name = adaptal.solve(surface.problem(), f"{method}?{query}", max_iter=2)
         assert by_name.x == pytest.approx(by_keyword.x), method

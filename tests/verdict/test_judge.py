@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adaptal import Solver, judge, solve
+from adaptal import Solver, judge, load, solve
 from tests.examples import HS71_X, HS71_Y, hs71, random_nonconvex, symbolic
+from tests.verdict.formulas import by_the_manual
 
 
 def test_a_published_solution_passes_with_its_signs_alone():
@@ -17,19 +18,11 @@ def test_a_published_solution_passes_with_its_signs_alone():
 def test_a_clearly_wrong_point_is_measured_in_the_users_units_or_more_strictly(seed):
     problem, random = random_nonconvex(seed), np.random.default_rng(seed)
     x, y = random.uniform(-2, 2, problem.n), 10 * random.normal(size=problem.m)
-    c, g = problem.constraints(x), problem.gradient(x)
+    c = problem.constraints(x)
     nearest = np.clip(c, problem.cl, problem.cu)
-
-    def gap(d, v, lower, upper):
-        return max(abs(d) * np.clip(np.where(d > 0, v - lower, upper - v), 0, 1))
-
-    gaps = (
-        gap(g + problem.jacobian(x).T @ y, x, problem.xl, problem.xu),
-        gap(-y, c, problem.cl, problem.cu),
-    )
     plain, found = max(abs(c - nearest) / np.maximum(1, abs(nearest))), judge(problem, x, y)
     assert plain <= 1e-2 or found.violation == pytest.approx(plain)
-    assert found.stationarity >= 0.999 * max(gaps) / max(1, *abs(g))
+    assert found.stationarity >= 0.999 * by_the_manual(problem, x, y)[1]
 
 
 @pytest.mark.parametrize("size", [1e4, 1e8, 1e16])
@@ -68,3 +61,9 @@ def test_infinite_curvature_at_a_solution_is_no_obstacle(lower):
 def test_what_is_not_finite_never_passes():
     assert judge(hs71(), [np.nan, 1, 1, 1]) == (np.inf, np.inf)
     assert judge(hs71(), HS71_X, [np.nan, 0]).stationarity == np.inf
+
+
+def test_another_solution_passes_where_the_start_is_one_too():
+    problem = symbolic(2, lambda x: -x[0], [77 - 1e-12, 0], xl=[70, -1], xu=[77, 1])
+    assert max(judge(problem, [77 - 5e-13, 0.5])) <= 1e-6
+    assert solve(load("cutest:LINSPANH"), "ipopt").success

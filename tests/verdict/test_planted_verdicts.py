@@ -10,6 +10,7 @@ SEEDS = range(60)
 HARDEST = (
     *(10175, 10375, 20816, 20935, 21054, 21831, 22434, 22661, 30448),
     *(31473, 40190, 40782, 41227, 50727, 50999, 60713, 61935),
+    *(91746, 202549),
 )
 
 
@@ -33,7 +34,8 @@ def test_no_verdict_is_false_on_the_hardest_known(method, seed):
 
 def test_the_judge_passes_each_planted_answer_and_no_wrong_point():
     tried = 0
-    for problem in map(planted, SEEDS):
+    # In the last three only the start's distances from the bounds show the scales.
+    for problem in map(planted, [*SEEDS, 200032, 200122, 200626]):
         for label, x, y in problem.right_pairs()[:1]:
             assert max(adaptal.judge(problem.problem, x, y)) <= 1e-6, (str(problem), label)
         for label, x, y in problem.wrong_pairs():

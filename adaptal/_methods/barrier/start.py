@@ -39,7 +39,7 @@ def standard_form(task: Task) -> tuple[WithSlacks, Point, Units]:
         except NotFiniteError:
             if share == 1e-6:
                 raise
-    units, steepest = measure_units(original), Start.largest_gradient
+    units, steepest = measure_units(original, task.frame is not None), Start.largest_gradient
     count = count_bounds(original.xl, original.xu) + count_bounds(original.cl, original.cu)
     flat = max(FlatStart.budget / max(count, 1), 1.0)
     if flat < min(steepest, largest(original.start.gradient)) and task.rules.fire(FlatStart):

@@ -56,7 +56,8 @@ class BoundConstrained(Family):
         if options.paper:
             self.model = self.published_form(WithSlacks(model))
         else:
-            self.model = WithSlacks(scaled(model, self.largest_gradient, measure_units(model)))
+            units = measure_units(model, task.frame is not None)
+            self.model = WithSlacks(scaled(model, self.largest_gradient, units))
         y = np.zeros(model.cl.size) if task.y0 is None else self.model.from_original(task.y0)
         self.departures = rules = NoRules() if options.paper else task.rules
         penalty = options.initial_penalty or first_penalty(

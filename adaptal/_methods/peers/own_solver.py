@@ -14,7 +14,7 @@ from ..._forms.model import NotFiniteError
 from ..._problem.arguments import finite_vector
 from ..._problem.problem import Problem, require_function
 from ..._verdict.multipliers import fitted_multipliers
-from ..contract import Outcome
+from ..contract import Outcome, Task
 from ..options import Options
 from .session import Run
 
@@ -56,9 +56,9 @@ class OwnOptions(Options):
     function: Callable[..., Any]
 
 
-def solve_by_own(run: Run, options: OwnOptions) -> Outcome:
+def solve_by_own(run: Run, task: Task, options: OwnOptions) -> Outcome:
     calls: Counter[str] = Counter()
-    answer = options.function(_lent_problem(run, calls), run.tol, run.time_limit)
+    answer = options.function(_lent_problem(run, task, calls), run.tol, run.time_limit)
     with off_the_clock():
         return _judged(run, answer, calls)
 
@@ -73,10 +73,9 @@ def _judged(run: Run, answer: Any, calls: Counter[str]) -> Outcome:
     except NotFiniteError as error:
         raise ValueError(f"the value of {error} is not finite at the solver's x") from None
     point.x = x  # The judge is to see how far it lies outside the bounds.
-    run.judge.measure_at(point)
     if answer.get("y") is None:
         y, reason = (
-            fitted_multipliers(gate, point, run.judge.sizes.x),
+            fitted_multipliers(gate, point, run.judge.scaled_test(point).sizes.x),
             "The judge found the multipliers.",
         )
     else:
@@ -89,13 +88,12 @@ def _judged(run: Run, answer: Any, calls: Counter[str]) -> Outcome:
         seen = max((calls[name] for name in calls if _COUNTED[name] == field), default=None)
         counts[field] = _number(answer, field, int, seen)
     run.iterations = counts["nit"] or 0
-    violation, stationarity = run.judge.final(point, y)
+    solved = run.judge.passes(point, y)
     run.report(point, y)
-    said, feasible = answer.get("status"), violation <= run.tol
+    said, feasible = answer.get("status"), run.judge.is_feasible(point)
     status = Status.__members__.get(str(said).lower())
     contradicted = Status.infeasible if feasible else Status.unbounded
     if status is None or status in (Status.evaluation_error, contradicted):
-        solved = feasible and stationarity <= run.tol
         status = Status.optimal if solved else Status.time_limit if late else Status.stalled
         reason += "" if said is None else f" Its own status was: {said}."
     return Outcome(status, point, y, np.nan, reason.strip(), counts)
@@ -107,10 +105,10 @@ def _number(answer: Mapping[str, Any], field: str, kind: type = float, default: 
     return default if missing else checked(f"the solver's {field}", given, kind)
 
 
-def _lent_problem(run: Run, calls: Counter[str]) -> Problem:
+def _lent_problem(run: Run, task: Task, calls: Counter[str]) -> Problem:
     """A copy that starts at this solve's x0 and counts its calls; changing it harms nobody."""
     problem = run.gate.problem._copy()
-    problem.x0 = run.x0.copy()
+    problem.x0 = task.x0.copy()
 
     def counting(name: str) -> Callable[..., Any]:
         def call(*arguments: Any, **keywords: Any) -> Any:

@@ -11,11 +11,12 @@ import numpy as np
 from ..._core.clock import solve_clock
 from ..._core.matrices import Vector
 from ..._core.status import Status
-from ..contract import Outcome
+from ..contract import Outcome, Task
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
 # IPOPT tests a scaled problem, so it needs a margin to pass the judge on the unscaled one.
 _TOL_FACTOR = 1e-4
+_IPOPT_VIOLATION = 1e-4  # Its default for constr_viol_tol.
 
 _STATUS = {
     "Solve_Succeeded": Status.optimal,
@@ -48,15 +49,15 @@ _WARM_START = {
 }
 
 
-def solve_by_ipopt(run: Run, options: PeerOptions) -> Outcome:
+def solve_by_ipopt(run: Run, task: Task, options: PeerOptions) -> Outcome:
     entered = solve_clock()
     from .ipopt_functions import IpoptFunctions  # It imports CasADi, which is slow to load.
 
-    session = Session(run, "ipopt")
-    x, y, setup_time = session.x0, run.y0, 0.0
+    session = Session(run, task.x0, "ipopt")
+    x, y, setup_time = session.x0, task.y0, 0.0
     if run.observed and (start := session.point(x)) is not None:
         # Compiles the log's kernels now, since IPOPT's own clock would count that.
-        run.judge.residuals(start, np.zeros(start.c.size))
+        run.monitor.residuals(start, np.zeros(start.c.size))
     while True:
         functions, before = IpoptFunctions(session, x), run.iterations
         remaining = run.time_limit - (entered - run.started)
@@ -113,6 +114,8 @@ def _settings(run: Run, options: PeerOptions, seconds: float, warm: bool) -> dic
         "ipopt.max_iter": min(max(run.max_iter - run.iterations, 0), MOST_ITERATIONS),
         "ipopt.max_wall_time": min(max(seconds, 1e-9), 1e20),
     }
+    if run.feasibility_tol < _IPOPT_VIOLATION:
+        limits["ipopt.constr_viol_tol"] = run.feasibility_tol
     return _QUIET_AND_LEAN | limits | (_WARM_START if warm else {})
 
 
@@ -122,5 +125,5 @@ def _arguments(session: Session, x: Vector, y: Vector | None) -> dict[str, Vecto
     if y is None:
         return arguments
     point = session.point(x)
-    z = np.zeros(x.size) if point is None else session.run.judge.bound_multipliers(point, y)
+    z = np.zeros(x.size) if point is None else session.run.monitor.bound_multipliers(point, y)
     return arguments | {"lam_g0": y, "lam_x0": z}

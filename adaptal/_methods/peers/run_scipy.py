@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, minimi
 
 from ..._core.matrices import Sparse, Symmetric, Vector, row_of_entries, to_scipy
 from ..._core.status import Status
-from ..contract import Outcome
+from ..contract import Outcome, Task
 from .session import MOST_ITERATIONS, PeerOptions, Run, Session
 
 _SLSQP_TOL_FACTOR = 1e-6
@@ -65,8 +65,8 @@ def _dense(matrix: Sparse | Symmetric) -> Vector:
     return array
 
 
-def solve_by_slsqp(run: Run, options: PeerOptions) -> Outcome:
-    session, gate = Session(run, "slsqp"), run.gate
+def solve_by_slsqp(run: Run, task: Task, options: PeerOptions) -> Outcome:
+    session, gate = Session(run, task.x0, "slsqp"), run.gate
     progress = _Progress(session, np.zeros(gate.cl.size))
     unknown = np.full(gate.cl.size, np.nan)  # SLSQP shows its multipliers only at the end.
     session.report(session.x0, unknown)
@@ -110,8 +110,8 @@ def solve_by_slsqp(run: Run, options: PeerOptions) -> Outcome:
     return session.outcome(status, found.x, y, said)
 
 
-def solve_by_trust_constr(run: Run, options: PeerOptions) -> Outcome:
-    session, gate = Session(run, "trust-constr"), run.gate
+def solve_by_trust_constr(run: Run, task: Task, options: PeerOptions) -> Outcome:
+    session, gate = Session(run, task.x0, "trust-constr"), run.gate
     n, m = gate.xl.size, gate.cl.size
     progress = _Progress(session, np.zeros(m))
     dense = n + m <= _LARGEST_DENSE
@@ -141,7 +141,7 @@ def solve_by_trust_constr(run: Run, options: PeerOptions) -> Outcome:
         if options.own_tol is not None or not promising:
             return False
         judged = session.point(state.x)
-        return judged is not None and run.judge.accepts(judged, y)
+        return judged is not None and run.monitor.accepts(judged, y)
 
     def callback(intermediate_result: Any) -> None:
         state = intermediate_result

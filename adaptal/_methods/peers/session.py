@@ -11,6 +11,7 @@ from ..._core.status import Status
 from ..._forms.gate import Gate
 from ..._forms.model import NotFiniteError, Point
 from ..._verdict.judge import Judge
+from ..._verdict.monitor import Monitor
 from ..contract import Outcome
 from ..options import Options
 
@@ -33,9 +34,9 @@ class Run(Protocol):
 
     gate: Gate
     judge: Judge
-    x0: Vector
-    y0: Vector | None
+    monitor: Monitor
     tol: float
+    feasibility_tol: float
     max_iter: int
     time_limit: float
     iterations: int
@@ -55,9 +56,9 @@ class Session:
     as the peers ask for f and c, and for ∇f and J, one at a time.
     """
 
-    def __init__(self, run: Run, name: str) -> None:
+    def __init__(self, run: Run, x0: Vector, name: str) -> None:
         self.run, self.gate, self.name = run, run.gate, name
-        self.x0 = np.clip(run.x0, self.gate.xl, self.gate.xu)
+        self.x0 = np.clip(x0, self.gate.xl, self.gate.xu)
         self.error: BaseException | None = None
         """What a problem's function or the user's callback raised, as opposed to the peer."""
         self._values_at = self._derivatives_at = b""
@@ -125,7 +126,7 @@ class Session:
             reason += " The functions are not finite at its last point, so this is the start."
             if status in (Status.optimal, Status.infeasible, Status.unbounded):
                 status = Status.stalled
-        feasible = self.run.judge.final(point, y).violation <= self.run.tol
+        feasible = self.run.judge.is_feasible(point)
         if status == (Status.infeasible if feasible else Status.unbounded):
             status = Status.stalled
         return Outcome(status, point, y, np.nan, reason.strip())

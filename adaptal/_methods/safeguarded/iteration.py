@@ -38,7 +38,8 @@ class Safeguarded(Family):
     def __init__(self, task: Task, options: SafeguardedOptions) -> None:
         self._task, self._tol, self._options = task, task.tol, options
         model = task.begin()
-        model = scaled(model, LARGEST_GRADIENT, None if options.paper else measure_units(model))
+        units = None if options.paper else measure_units(model, task.frame is not None)
+        model = scaled(model, LARGEST_GRADIENT, units)
         self.model = model = OneSided(model)
         self._parameters = Parameters(model, options, task.y0, task.rules)
         self._inner = InnerSolver(model, options, task.rules)

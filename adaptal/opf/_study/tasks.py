@@ -14,7 +14,7 @@ from ..._studies.layouts import SCENARIO_FIELDS
 from ..._studies.plain import plain
 from ..._studies.runs import SOLVING, Entrant, failure_outcome, hard_limit
 from ..._studies.tasks import WARNINGS, Context, Failure, Row, Stage, Warnings, with_warnings
-from ..._verdict import JUDGE_VERSION
+from ..._verdict import ABSOLUTE_RESIDUALS, JUDGE_VERSION
 from .. import columns as col
 from .._case import Case, CaseError
 from .._model import OpfModel, build
@@ -130,7 +130,9 @@ class ScenarioRun:
 
     def _row(self, fields: Row) -> Row:
         lists: Row = {name: [] for name in ("cut_off", "binding", "violations", "diagnosis")}
-        blank: Row = dict.fromkeys(SCENARIO_FIELDS) | {"success": False} | lists
+        blank: Row = (
+            dict.fromkeys([*SCENARIO_FIELDS, *ABSOLUTE_RESIDUALS]) | {"success": False} | lists
+        )
         return plain(blank | fields | {"scenario": self.scenario.label, "judge": JUDGE_VERSION})
 
 
@@ -163,7 +165,7 @@ def _unsupplied(case: Case, islands: list[Imbalance]) -> Row:
 def _outcome(solution: Solution, separation: Separation, details: bool) -> Row:
     buses, branches, result = solution.buses, solution.branches, solution.result
     row = {
-        **{name: result[name] for name in ("violation", "stationarity")},
+        **{name: result[name] for name in ("violation", "stationarity", *ABSOLUTE_RESIDUALS)},
         **{
             name: getattr(solution, name)
             for name in ("status", "success", "message", "cost", "load", "generation", "losses")

@@ -5,27 +5,34 @@ from contextlib import suppress
 import numpy as np
 import scipy.sparse
 
-from .._core.matrices import Operator, Vector, to_scipy, transpose_times
+from .._core.matrices import Hessian, Operator, Vector, to_scipy, transpose_times
 from .._forms.model import Model, Point
 from .symmetric_solve import solve_saddle
 
-# Directions with less curvature than this, in units of the sizes, count as having that much.
-_FLAT = 1e-6
 _LARGEST_DENSE = 200
 
 
-def newton_step(model: Model, point: Point, y: Vector, sizes: Vector, weight: float) -> Vector:
+def newton_step(
+    model: Model,
+    point: Point,
+    y: Vector,
+    hessian: Hessian,
+    sizes: Vector,
+    weight: float,
+    flat: float,
+) -> Vector:
     """Newton's step on the KKT conditions, if there is one. `weight` is the size of the objective.
 
+    `flat` is added to the curvature, which is in units of the sizes and the weight.
     A limit that carries a force acts as a spring: that force over the distance to it.
     """
-    hessian, n, m = model.hessian(point, y), point.x.size, y.size
+    n, m = point.x.size, y.size
     dense = n + m <= _LARGEST_DENSE
     if not dense and Operator in (type(hessian), type(point.jacobian)):
         return np.full(n, np.inf)
     slope = (point.gradient + transpose_times(point.jacobian, y)) * sizes / weight
     room = np.where(slope > 0, point.x - model.xl, model.xu - point.x) / sizes
-    top = _FLAT + np.where(model.xl < model.xu, abs(slope) / np.maximum(room, 1e-20), 1e20)
+    top = flat + np.where(model.xl < model.xu, abs(slope) / np.maximum(room, 1e-20), 1e20)
     to_sizes = np.diag(sizes) if dense else scipy.sparse.diags_array(sizes)
     curvature = to_sizes @ (to_scipy(hessian) @ to_sizes) / weight
     rows = to_scipy(point.jacobian) @ to_sizes if m else np.zeros((0, n))
